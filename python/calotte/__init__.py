@@ -1,0 +1,81 @@
+"""Finite-element analysis of shells.
+
+Units are any consistent set, and angles are in radians. On a surface ``R(u, v)``, direction 1
+follows ``dR/du``, the normal follows ``dR/du x dR/dv``, and direction 2 is normal x 1. The "top"
+face is the one that the normal points to. Tension is positive, positive pressure pushes along the
+normal, and a positive moment stretches the top.
+"""
+
+from ._analysis import set_threads, static
+from ._assembly import Assembly, assemble, element_stiffness
+from ._cases import Case
+from ._elements import Kirchhoff, Timoshenko
+from ._envelope import Envelope
+from ._errors import CalotteError, CalotteWarning, MechanismError, ModelError
+from ._materials import Elastic, Orthotropic
+from ._model import Model
+from ._places import Part, Place, Rib
+from ._results import Result, Results
+from ._sample import RibSample, Sample, Stress
+from ._sections import Layer, Section
+from ._shapes import (
+    Cone,
+    Cylinder,
+    Disc,
+    Ellipsoid,
+    EllipticCone,
+    EllipticCylinder,
+    Extrusion,
+    Hypar,
+    Plate,
+    Revolution,
+    Sphere,
+    Torus,
+)
+from ._surface import Surface
+from ._table import Table
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Assembly",
+    "CalotteError",
+    "CalotteWarning",
+    "Case",
+    "Cone",
+    "Cylinder",
+    "Disc",
+    "Elastic",
+    "Ellipsoid",
+    "EllipticCone",
+    "EllipticCylinder",
+    "Envelope",
+    "Extrusion",
+    "Hypar",
+    "Kirchhoff",
+    "Layer",
+    "MechanismError",
+    "Model",
+    "ModelError",
+    "Orthotropic",
+    "Part",
+    "Place",
+    "Plate",
+    "Result",
+    "Results",
+    "Revolution",
+    "Rib",
+    "RibSample",
+    "Sample",
+    "Section",
+    "Sphere",
+    "Stress",
+    "Surface",
+    "Table",
+    "Timoshenko",
+    "Torus",
+    "assemble",
+    "element_stiffness",
+    "set_threads",
+    "static",
+]

@@ -1,0 +1,106 @@
+"""A model as it stands at one moment, and the plain data that the core reads."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from . import _checks
+from ._cases import Load
+from ._checks import Data
+from ._display import triple
+from ._errors import ModelError
+from ._materials import Material
+from ._places import Place
+from ._sections import Zone
+
+if TYPE_CHECKING:
+    from ._model import Model
+
+
+class Shell(NamedTuple):
+    """What a model holds for each part."""
+
+    data: Data
+    zones: tuple[Zone, ...]
+
+
+class Support(NamedTuple):
+    """A support. `hold` is what the core reads, and `label` names it in plots."""
+
+    place: Place
+    hold: Data | str
+    label: str
+
+
+class Description:
+    """A copy of a model's contents, which later edits do not reach."""
+
+    def __init__(self, model: "Model", joints: Sequence[tuple[tuple[Place, ...], bool]] | None = None) -> None:
+        self.parts, self.shells = tuple(model._parts), tuple(model._shells)
+        self.supports, self.ribs = tuple(model._supports), tuple(model._ribs)
+        self.joints = tuple(model._joints if joints is None else joints)
+        self.cases = {name: tuple(case._all_loads()) for name, case in model._cases.items()}
+        self.combinations = tuple(model._combinations)
+        for name, factors in model._combinations.items():
+            scaled = (load._replace(factor=f) for case, f in factors.items() for load in self.cases[case])
+            self.cases[name] = tuple(scaled)
+
+    def data(self, *, loads: bool = True) -> Data:
+        """The form that the core reads."""
+        cases = self.cases.items() if loads else ()
+        return {
+            "parts": [shell.data | {"zones": [zone.data for zone in shell.zones]} for shell in self.shells],
+            "supports": [{"place": support.place._data(), "hold": support.hold} for support in self.supports],
+            "joints": [{"lines": [line._data() for line in lines], "hinge": hinge} for lines, hinge in self.joints],
+            "ribs": [rib._data for rib in self.ribs],
+            "cases": [{"name": name, "loads": [load.data() for load in own]} for name, own in cases],
+        }
+
+    def check(self) -> None:
+        """Refuse a model with no parts, or with loads that its materials cannot feel."""
+        if not self.parts:
+            raise ModelError("the model has no parts. Add one with model.add_shell().")
+        for name, loads in self.cases.items():
+            weighed = [found for load in loads if load.kind == "gravity" for found in self._materials(load)]
+            for owner, material in weighed:
+                if material.density is None or not any(other.density for _, other in weighed):
+                    raise ModelError(
+                        f"case {name!r} has gravity, but a material of '{owner}' has no density. Give "
+                        "it density=, which may be 0 for something weightless."
+                    )
+            for load in (load for load in loads if load.kind.endswith("temperature")):
+                for owner, material in self._materials(load):
+                    if not material._expands:
+                        raise ModelError(
+                            f"case {name!r} has a temperature, but a material of '{owner}' has no "
+                            "thermal expansion. Give it alpha=, or alpha1= and alpha2=."
+                        )
+
+    def _materials(self, load: Load) -> list[tuple[str, Material]]:
+        """The materials under a load, each with the name of its part or rib."""
+        if load.kind == "rib_temperature":
+            rib = self.ribs[load.action["rib"]]
+            return [(rib.name, rib._material)]
+        part = load.place.part
+        zones = [zone for zone in self.shells[part._index].zones if load.place._overlaps(Place(part, zone.data["span"]))]
+        ribs = [(rib.name, rib._material) for rib in self.ribs if load.place._overlaps(rib.line)]
+        return [(part.name, material) for zone in zones for material in zone.materials] + ribs
+
+    def facts(self) -> dict[str, str]:
+        """Rows for a notebook's table."""
+        if not self.parts:
+            return {"Parts": "none"}
+        points = np.concatenate([part._positions(49).reshape(-1, 3) for part in self.parts])
+        size = np.ptp(points, axis=0).max()
+        thickness = [t for shell in self.shells for zone in shell.zones for t in zone.thickness]
+        facts = {
+            "Parts": ", ".join(part.name for part in self.parts),
+            "Extent": f"{triple(points.min(axis=0), size)} to {triple(points.max(axis=0), size)}",
+            "Thickness": " to ".join(dict.fromkeys(f"{t:.4g}" for t in (min(thickness), max(thickness)))),
+            "Supports": "; ".join(f"{support.label} on {support.place}" for support in self.supports) or "none",
+            "Joints": "; ".join(" = ".join(map(str, lines)) + " (hinge)" * hinge for lines, hinge in self.joints),
+            "Ribs": ", ".join(rib.name for rib in self.ribs),
+            "Cases": _checks.listing(self.cases),
+        }
+        return {name: text for name, text in facts.items() if text}

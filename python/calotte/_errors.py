@@ -1,0 +1,43 @@
+"""Exceptions and warnings."""
+
+import os
+import sys
+import warnings
+
+
+class CalotteError(Exception):
+    """The base of all of Calotte's errors."""
+
+
+class ModelError(CalotteError, ValueError):
+    """The input is wrong. The message names the argument, its value and the cure."""
+
+
+class MechanismError(ModelError):
+    """The structure can move without straining. The message names the motion and the part."""
+
+
+class CalotteWarning(UserWarning):
+    """The analysis ran, but something makes its numbers doubtful."""
+
+
+class UnknownKeyError(ModelError, KeyError):
+    """A name that a mapping does not hold."""
+
+    __str__ = ValueError.__str__
+
+
+class UnknownAttributeError(ModelError, AttributeError):
+    """A name that is not a result."""
+
+
+for _public in (CalotteError, ModelError, MechanismError, CalotteWarning):
+    _public.__module__ = "calotte"
+
+
+def warn(message: str) -> None:
+    """Issue a warning that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, CalotteWarning, stacklevel=level)

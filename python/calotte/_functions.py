@@ -1,0 +1,104 @@
+"""Calls the user's functions, and captures values that may be functions of x, y, z."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _capture, _checks
+from ._checks import Array
+from ._errors import ModelError, warn
+from ._series import Field, Sampler
+
+if TYPE_CHECKING:
+    from ._places import Place
+
+Scalar = float | Callable[..., Any]
+VectorValue = Sequence[Scalar] | Array | Callable[..., Any]
+
+
+def call(name: str, function: Callable[..., Any], count: int, **arguments: Array) -> Array:
+    """Evaluate a function with `count` components. The result has them along its first axis."""
+    arrays = np.broadcast_arrays(*arguments.values())
+    flat, size = [array.flatten() for array in arrays], arrays[0].size
+    signature = f"({', '.join(arguments)})"
+    try:
+        with np.errstate(all="ignore"):
+            try:
+                result = function(*(array.copy() for array in flat))
+            except (TypeError, ValueError):
+                # Written for single numbers, with `if`, `max` or the math module.
+                result = np.array([function(*at) for at in zip(*flat, strict=True)]).T
+    except Exception as error:
+        raise ModelError(f"{name} failed as a function of {signature}: {error!r}.") from error
+    wanted = "one real number" if count == 1 else f"{count} real numbers"
+    try:
+        parts = [np.asarray(part) for part in ([result] if count == 1 else result)]
+        fits = len(parts) == count and all(part.dtype.kind in "biuf" for part in parts)
+        values = np.array([np.broadcast_to(part, size) for part in parts if fits], dtype=float)
+    except (TypeError, ValueError):
+        fits = False
+    if not fits:
+        raise ModelError(f"{name} must return {wanted} for each {signature}, as arrays or scalars.")
+    if not (abs(values) < 1e150).all():
+        point = int((~(abs(values) < 1e150)).any(axis=0).argmax())
+        where = ", ".join(f"{array[point]:.6g}" for array in flat)
+        raise ModelError(
+            f"{name} gives NaN or infinity at {signature} = ({where}). It must be finite over the "
+            "whole range, ends included."
+        )
+    return values.reshape(count, *arrays[0].shape)
+
+
+def _sampler(place: "Place", values: Sequence[tuple[str, Any, int]]) -> Sampler | list[float]:
+    """A sampler of named values with so many components each, or the numbers if none varies."""
+    entries: list[tuple[str, Any, int]] = []
+    for name, value, count in values:
+        if count > 1 and not callable(value):
+            wanted = "three components (x, y, z), or a function of x, y, z that returns them"
+            entries += [(name, entry, 1) for entry in _checks.items(name, value, count, wanted)]
+        else:
+            entries.append((name, value, count))
+    entries = [(name, f if callable(f) else _checks.number(name, f), n) for name, f, n in entries]
+    if not any(callable(value) for _, value, _ in entries):
+        return [value for _, value, _ in entries]
+
+    def sample(u: Array, v: Array) -> Array:
+        x, y, z = np.moveaxis(place.part.surface._core.positions(u, v), -1, 0)
+        return np.concatenate([
+            call(name, value, count, x=x, y=y, z=z) if callable(value) else np.full((1, *x.shape), value)
+            for name, value, count in entries
+        ])
+
+    return sample
+
+
+def smooth_field(place: "Place", *values: tuple[str, Any, int]) -> Field:
+    """Capture values that are needed point by point: (name, value, number of components)."""
+    sample = _sampler(place, values)
+    if isinstance(sample, list):
+        return Field.constant(place._span, sample)
+    try:
+        return _capture.smooth(sample, place._span, shared=len(values) == 1)
+    except _capture.NotSmoothError as where:
+        raise ModelError(
+            f"{' or '.join(name for name, _, _ in values)} is not smooth near {where}. It may kink "
+            "or jump only along lines of constant u or v: smooth it, or give it region by region."
+        ) from None
+
+
+def load_field(place: "Place", name: str, value: Any, count: int) -> Field:
+    """Capture a load, which may kink and jump anywhere."""
+    sample = _sampler(place, [(name, value, count)])
+    if isinstance(sample, list):
+        return Field.constant(place._span, sample)
+    try:
+        field = _capture.smooth(sample, place._span, most=24)
+    except _capture.NotSmoothError:
+        field = _capture.rough(sample, place._span)
+    if not any(panel.coefficients.any() for panel in field.panels):
+        warn(
+            f"{name} is zero wherever it was sampled on {place}. If it acts on a patch narrower "
+            "than 1% of that place, put it on a region of that size."
+        )
+    return field

@@ -1,0 +1,104 @@
+"""Materials."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from . import _checks
+from ._checks import Data
+
+
+class Frozen:
+    """A frozen dataclass that replaces its fields by their checked values."""
+
+    def _check(self, check: Any, *names: str, optional: bool = False) -> None:
+        for name in names:
+            if not (optional and getattr(self, name) is None):
+                object.__setattr__(self, name, check(name, getattr(self, name)))
+
+
+@dataclass(frozen=True)
+class Elastic(Frozen):
+    """An isotropic, linear elastic material.
+
+    `E` is Young's modulus (force / area) and `nu` is Poisson's ratio. `density` (mass / volume) is
+    needed for gravity, and `alpha`, the strain per degree, for temperature.
+    """
+
+    E: float
+    nu: float
+    density: float | None = None
+    alpha: float | None = None
+
+    def __post_init__(self) -> None:
+        self._check(_checks.positive, "E")
+        self._check(_checks.number, "nu")
+        self._check(_checks.non_negative, "density", optional=True)
+        self._check(_checks.number, "alpha", optional=True)
+        if not -1 < self.nu < 0.5:
+            raise _checks.wrong("nu", self.nu, "above -1 and below 0.5")
+
+    @property
+    def _expands(self) -> bool:
+        return self.alpha is not None
+
+    def _data(self) -> Data:
+        return {
+            "moduli": (self.E, self.E),
+            "poisson": self.nu,
+            "shear_moduli": (self.E / (2 + 2 * self.nu),) * 3,
+            "density": self.density or 0.0,
+            "expansion": (self.alpha or 0.0,) * 2,
+        }
+
+
+@dataclass(frozen=True)
+class Orthotropic(Frozen):
+    """A linear elastic material with its own axes 1 and 2 in the surface, and 3 along the normal.
+
+    Moduli are force / area. `nu12` is the contraction along 2 per unit stretch along 1. `density`
+    (mass / volume) is needed for gravity, and the strains per degree `alpha1` and `alpha2` for
+    temperature.
+    """
+
+    E1: float
+    E2: float
+    nu12: float
+    G12: float
+    G13: float
+    G23: float
+    density: float | None = None
+    alpha1: float | None = None
+    alpha2: float | None = None
+
+    def __post_init__(self) -> None:
+        self._check(_checks.positive, "E1", "E2", "G12", "G13", "G23")
+        self._check(_checks.number, "nu12")
+        self._check(_checks.non_negative, "density", optional=True)
+        self._check(_checks.number, "alpha1", "alpha2", optional=True)
+        limit = (self.E1 / self.E2) ** 0.5
+        if abs(self.nu12) >= limit:
+            wanted = f"below sqrt(E1 / E2) = {limit:.4g} in size, or the law is not positive definite"
+            raise _checks.wrong("nu12", self.nu12, wanted)
+
+    @property
+    def _expands(self) -> bool:
+        return None not in (self.alpha1, self.alpha2)
+
+    def _data(self) -> Data:
+        return {
+            "moduli": (self.E1, self.E2),
+            "poisson": self.nu12,
+            "shear_moduli": (self.G12, self.G13, self.G23),
+            "density": self.density or 0.0,
+            "expansion": (self.alpha1 or 0.0, self.alpha2 or 0.0),
+        }
+
+
+Material = Elastic | Orthotropic
+
+
+def material(name: str, value: object) -> Material:
+    """Check that an argument is a material."""
+    if not isinstance(value, Material):
+        raise _checks.wrong(name, value, "a material, such as cl.Elastic(E=..., nu=...)")
+    return value

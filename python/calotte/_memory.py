@@ -1,0 +1,38 @@
+"""How much memory an analysis may use."""
+
+import ctypes
+import os
+import sys
+
+
+def _read(path: str, key: str = "") -> float:
+    """The first number after `key` in a file of the kernel's, or infinity."""
+    try:
+        with open(path, encoding="ascii") as file:
+            return float(file.read().split(key or None, 1)[bool(key)].split()[0])
+    except (OSError, ValueError, IndexError):
+        return float("inf")
+
+
+def available() -> float:
+    """Free bytes, within any limit on the process or its container."""
+    if sys.platform == "win32":
+        # MEMORYSTATUSEX: its length, then the total and the free physical memory.
+        status = (ctypes.c_uint64 * 8)(64)
+        ctypes.windll.kernel32.GlobalMemoryStatusEx(ctypes.byref(status))
+        return float(status[2])
+    else:
+        import resource
+
+        page = os.sysconf("SC_PAGE_SIZE")
+        limits = [
+            page * os.sysconf("SC_PHYS_PAGES"),
+            1024 * _read("/proc/meminfo", "MemAvailable:"),
+            _read("/sys/fs/cgroup/memory.max"),
+            _read("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
+        ]
+        allowed, _ = resource.getrlimit(resource.RLIMIT_AS)
+        if allowed != resource.RLIM_INFINITY:
+            used = page * _read("/proc/self/statm")
+            limits.append(max(allowed - used, 0) if used < float("inf") else allowed)
+        return float(min(limits))

@@ -1,0 +1,266 @@
+"""The model: parts, supports, joints, ribs and load cases."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _core, _materials
+from ._cases import Case
+from ._checks import AXES, Array, Data
+from ._description import Description, Shell, Support
+from ._display import html_table
+from ._elements import Element, Kirchhoff
+from ._errors import ModelError
+from ._materials import Material
+from ._places import Part, Place, Rib, check_place
+from ._sections import SIDES, Section
+from ._surface import Surface
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DIRECTIONS: dict[str, Data] = {
+    **{name: {"global": vector} for name, vector in AXES.items()},
+    **{name: {"local": index} for index, name in enumerate("12n")},
+}
+
+Divisions = int | ArrayLike | None
+
+
+class Model:
+    """A structure and its load cases, in any consistent units. An analysis never changes it."""
+
+    def __init__(self) -> None:
+        self._parts: list[Part] = []
+        self._shells: list[Shell] = []
+        self._supports: list[Support] = []
+        self._joints: list[tuple[tuple[Place, ...], bool]] = []
+        self._ribs: list[Rib] = []
+        self._cases: dict[str, Case] = {}
+        self._combinations: dict[str, dict[str, float]] = {}
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """The parts, in the order that they were added."""
+        return tuple(self._parts)
+
+    def add_shell(
+        self,
+        surface: Surface,
+        section: Section,
+        divisions: tuple[Divisions, Divisions] | None = None,
+        *,
+        element: Element | None = None,
+        name: str | None = None,
+        closed: bool = True,
+    ) -> Part:
+        """Add a shell, and return it as a part.
+
+        `divisions` is ``(along u, along v)``. Each is a number of equal elements, an array of the
+        parameters of the mesh lines, or None for a mesh that follows the curvature and resolves
+        the edge zones. Mesh lines are added at supports, loads, ribs, joints and region borders.
+        `element` is `Kirchhoff()` unless given. ``closed=False`` leaves a slit where opposite
+        edges meet.
+        """
+        _checks.instance("surface", surface, Surface, "a surface, such as cl.Cylinder(radius, length)")
+        element = Kirchhoff() if element is None else element
+        _checks.instance("element", element, Element, "an element, such as cl.Kirchhoff()")
+        part = Part(self, len(self._parts), _name(name, "shell", self._parts), surface)
+        wanted = "a pair (along u, along v) of counts, arrays of parameters, or None"
+        pair = [None, None] if divisions is None else _checks.items("divisions", divisions, 2, wanted)
+        data = {
+            "name": part.name,
+            "surface": surface._data,
+            "element": element._data(),
+            "divisions": [_divisions(part, axis, entry) for axis, entry in enumerate(pair)],
+            "closed": _checks.flag("closed", closed),
+        }
+        self._shells.append(Shell(data, (_section(section)._on(part),)))
+        self._parts.append(part)
+        return part
+
+    def set_section(self, place: Place, section: Section) -> None:
+        """Give a part or region another section. Results keep both sides of the step."""
+        place = check_place("place", place, self._parts, [2])
+        shell, zone = self._shells[place.part._index], _section(section)._on(place)
+        kept = (old for old in shell.zones if not place._contains(Place(place.part, old.data["span"])))
+        self._shells[place.part._index] = shell._replace(zones=(*kept, zone))
+
+    def add_rib(
+        self,
+        line: Place,
+        material: Material,
+        width: float,
+        height: float,
+        *,
+        side: str = "centre",
+        up: str | Sequence[float] | Array | None = None,
+        offset: float | tuple[float, float] = 0.0,
+        name: str | None = None,
+    ) -> Rib:
+        """Add a beam of rectangular section along a line or an edge. Its area adds to the shell's.
+
+        It stands on the "top" or "bottom" face, or is at the "centre" of the wall. Its `height`
+        lies along the normal, unless `up` gives a direction. `offset` moves its centroid: one
+        length along the height, or ``(sideways, along the height)``, where sideways is up x the
+        direction in which the line's parameter rises.
+        """
+        line, material = check_place("line", line, self._parts, [1]), _materials.material("material", material)
+        side = _checks.choice("side", "centre" if side == "center" else side, SIDES)
+        shift = offset if isinstance(offset, list | tuple) or getattr(offset, "ndim", 0) else (0.0, offset)
+        data = {
+            "place": line._data(),
+            "material": material._data(),
+            "profile": {"width": _checks.positive("width", width), "height": _checks.positive("height", height)},
+            "face": None if side == "centre" else side,
+            "up": None if up is None else _checks.direction("up", up),
+            "offset": [_checks.number("offset", x) for x in _checks.items("offset", shift, 2, "one or two lengths")],
+        }
+        self._ribs.append(Rib(len(self._ribs), _name(name, "rib", self._ribs), line, material, data))
+        return self._ribs[-1]
+
+    def join(self, *lines: Place, hinge: bool = False) -> None:
+        """Connect two or more edges or lines wherever they coincide.
+
+        They may meet at any angle, and differ in mesh, direction, normal and element. With
+        ``hinge=True`` each turns freely about the line.
+        """
+        checked = tuple(check_place("each line", line, self._parts, [1]) for line in lines)
+        if len(set(checked)) < max(len(checked), 2):
+            raise ModelError("a joint needs two or more different edges or lines.")
+        joint = checked, _checks.flag("hinge", hinge)
+        _core.check_joints(Description(self, joints=[joint]).data(loads=False))
+        self._joints.append(joint)
+
+    def join_all(self) -> list[tuple[Place, Place]]:
+        """Rigidly join every edge that lies on an edge or a parameter line of another part.
+
+        Edges that are joined already, as by a hinge, are left as they are. Returns the new pairs.
+        """
+        pairs = []
+        for contact in _core.loose_edges(Description(self).data(loads=False)):
+            edge, line = (
+                Place(self._parts[found["part"]], (tuple(found["span"][0]), tuple(found["span"][1])))
+                for found in contact
+            )
+            pairs.append((edge, line))
+        self._joints += [(pair, False) for pair in pairs]
+        return pairs
+
+    def fix(self, place: Place, directions: str = "xyz", *, rotation: bool = False, soft: bool = False) -> None:
+        """Hold a point, a whole line or a whole region in some directions.
+
+        `directions` has any of the global "x", "y", "z" and the local "1", "2", "n". With
+        ``rotation=True`` a line cannot turn about itself, so ``fix(edge, "", rotation=True)`` is a
+        sliding clamp. With `Timoshenko`, holding a line's deflection also holds the twist of its
+        normals, unless ``soft=True``.
+        """
+        rotation = _checks.flag("rotation", rotation)
+        place = check_place("place", place, self._parts, (0, 1) if rotation else (0, 1, 2))
+        wanted = f"letters from {_checks.listing(_DIRECTIONS)}"
+        letters = dict.fromkeys(_checks.instance("directions", directions, str, wanted).lower().replace(",", "").replace(" ", ""))
+        if not letters.keys() <= _DIRECTIONS.keys() or not (letters or rotation):
+            raise _checks.wrong("directions", directions, wanted)
+        held = [_DIRECTIONS[letter] for letter in letters]
+        hold = {"fix": {"directions": held, "rotation": rotation, "soft": _checks.flag("soft", soft)}}
+        self._supports.append(Support(place, hold, " ".join(["fix", "".join(letters), "rotation" * rotation]).strip()))
+
+    def clamp(self, place: Place) -> None:
+        """Hold the displacement and the rotation. The wall can still stretch away from the clamp."""
+        self._supports.append(Support(check_place("place", place, self._parts), "clamp", "clamp"))
+
+    def symmetry(self, edge: Place, normal: str | Sequence[float] | Array) -> None:
+        """Make an edge lie in a plane of symmetry, whose `normal` is "x", "y", "z" or a vector.
+
+        Loads, springs and ribs that lie in the plane are shared with the mirror image: give half.
+        """
+        edge, unit = check_place("edge", edge, self._parts, [1]), _checks.direction("normal", normal)
+        stray = np.ptp(edge._positions(33) @ unit)
+        if stray > 1e-6 * edge.part.surface._data["size"]:
+            raise ModelError(
+                f"{edge} does not lie in a plane of symmetry with normal={normal!r}: it spans "
+                f"{stray:.4g} along that normal. Give the normal of the plane that holds the edge."
+            )
+        if abs(edge._axes(33)[:, :, 2] @ unit).min() > 1 - 1e-9:
+            raise ModelError(
+                f"normal={normal!r} is the shell's own normal on {edge}, so the plane of symmetry "
+                "does not cut the shell there. Give the normal of the plane that cuts it."
+            )
+        self._supports.append(Support(edge, {"symmetry": unit}, "symmetry"))
+
+    def spring(self, place: Place, stiffness: Sequence[float] | Array) -> None:
+        """Put a place on springs ``(kx, ky, kz)``, which act in tension as in compression.
+
+        Each is a force per displacement: whole on a point, per length on a line, and per area on
+        a region.
+        """
+        place = check_place("place", place, self._parts)
+        values = [_checks.non_negative("stiffness", k) for k in _checks.vector("stiffness", stiffness)]
+        if not any(values):
+            raise _checks.wrong("stiffness", stiffness, "positive in at least one direction")
+        self._supports.append(Support(place, {"spring": values}, "spring"))
+
+    def case(self, name: str) -> Case:
+        """The load case of this name, which is made if it is new."""
+        if _checks.label("name", name) in self._combinations:
+            raise ModelError(f"name={name!r} is a combination. Add loads to its cases instead.")
+        return self._cases.setdefault(name, Case(self, name))
+
+    def combination(self, name: str, factors: Mapping[str, float]) -> None:
+        """Name a sum of load cases, each times its factor. It appears in the results like a case."""
+        if _checks.label("name", name) in self._cases:
+            raise ModelError(f"name={name!r} is a load case already. Give the combination another.")
+        if not isinstance(factors, Mapping) or not factors:
+            raise _checks.wrong("factors", factors, 'a mapping such as {"dead": 1.35, "wind": 1.5}')
+        for case in factors:
+            if case not in self._cases:
+                raise ModelError(
+                    f"combination {name!r} uses the unknown case {case!r}. The cases are "
+                    f"{_checks.listing(self._cases)}."
+                )
+        self._combinations[name] = {case: _checks.number(f"factors[{case!r}]", f) for case, f in factors.items()}
+
+    def plot(self, case: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the mesh, supports and normals, with the loads of one case or of all.
+
+        Returns the 3D Axes.
+        """
+        from ._plots.model import draw_model
+
+        return draw_model(Description(self), case, ax)
+
+    def __repr__(self) -> str:
+        counts = {"part": self._parts, "support": self._supports, "case": self._cases}
+        return f"<Model: {', '.join(f'{len(x)} {name}' + 's' * (len(x) != 1) for name, x in counts.items())}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("Model", Description(self).facts())
+
+
+def _name(name: object, stem: str, others: Sequence[Part] | Sequence[Rib]) -> str:
+    taken = {other.name for other in others}
+    if name is None:
+        numbered = (f"{stem} {k + len(others) + 1}" for k in range(len(others) + 1))
+        return next(candidate for candidate in numbered if candidate not in taken)
+    if _checks.label("name", name) in taken:
+        raise ModelError(f"name={name!r} is taken already. Choose another, or start a new cl.Model().")
+    return str(name)
+
+
+def _section(section: object) -> Section:
+    return _checks.instance("section", section, Section, "a section, such as cl.Section(material, thickness)")
+
+
+def _divisions(part: Part, axis: int, entry: Any) -> Data | str:
+    if entry is None:
+        return "automatic"
+    if not isinstance(entry, list | tuple | range) and getattr(entry, "ndim", 0) == 0:
+        return {"count": _checks.integer("divisions", entry, 1)}
+    low, high = part._span[axis]
+    wanted = f"rising values of {'uv'[axis]} from {low:.7g} to {high:.7g}, at least 1e-5 of that range apart"
+    lines, slack = _checks.numbers("divisions", entry, wanted), 1e-5 * (high - low)
+    if lines.ndim != 1 or not len(lines) or (np.diff([low - 2 * slack, *lines, high + 2 * slack]) < slack).any():
+        raise _checks.wrong("divisions", entry, wanted)
+    return {"lines": [low, *lines[(low + slack < lines) & (lines < high - slack)].tolist(), high]}

@@ -1,0 +1,266 @@
+"""Results of an analysis. They never change, even when the model is edited later."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _core
+from ._checks import Array, Data, read_only
+from ._description import Description
+from ._display import html_rows, html_table, triple
+from ._envelope import Envelope
+from ._errors import ModelError, UnknownKeyError, warn
+from ._places import Place, Rib, check_member, check_place
+from ._sample import RibSample, Sample, quantity
+from ._table import Table
+
+if TYPE_CHECKING:
+    from ._plots import Plots
+
+MOST_POINTS = 1_000_000
+
+Point = Sequence[float] | Array
+
+
+class Result:
+    """The response to one load case or combination."""
+
+    def __init__(self, name: str, index: int, description: Description, solution: _core.Solution) -> None:
+        self._name, self._index, self._description, self._solution = name, index, description, solution
+
+    @property
+    def name(self) -> str:
+        """The name of the case or combination."""
+        return self._name
+
+    @cached_property
+    def _summary(self) -> Data:
+        return self._solution.summary(self._index)
+
+    @cached_property
+    def _nodal(self) -> tuple[Array, Array]:
+        return self._solution.nodes(), self._solution.displacement(self._index)
+
+    @property
+    def nodes(self) -> Array:
+        """The positions of the mesh's points, part by part: a read-only array of shape (n, 3)."""
+        return self._nodal[0].view()
+
+    @property
+    def displacement(self) -> Array:
+        """The displacements of `nodes` along x, y and z: a read-only array of shape (n, 3)."""
+        return self._nodal[1].view()
+
+    @property
+    def energy(self) -> float:
+        """The strain energy, that of ribs and springs included: force x length."""
+        return float(self._summary["energy"])
+
+    @property
+    def unknowns(self) -> int:
+        """The number of equations for displacements."""
+        return self._solution.unknowns
+
+    @property
+    def plot(self) -> "Plots":
+        """Plots of this result: `diagram`, `through_thickness`, `contour` and `deformed`."""
+        from ._plots import Plots
+
+        return Plots(self)
+
+    @overload
+    def at(self, place: Rib, *, on: Place | None = None, count: int | None = None) -> RibSample: ...
+
+    @overload
+    def at(
+        self, place: Place | ArrayLike, *, on: Place | None = None, axis: str | Point | None = None, count: int | None = None
+    ) -> Sample: ...
+
+    def at(
+        self,
+        place: Place | Rib | ArrayLike,
+        *,
+        on: Place | None = None,
+        axis: str | Point | None = None,
+        count: int | None = None,
+    ) -> Sample | RibSample:
+        """The results at a point, along a line or a rib, or over a region or a part.
+
+        `place` may also be a position ``(x, y, z)`` within the wall, or an array of them. Where
+        results jump, `on` is the region or part whose side is wanted; a line that crosses a jump
+        has a point for each side. `axis` turns direction 1 to its projection on the surface.
+        `count` asks for that many evenly spaced points along each side of the place, instead of
+        points that follow the mesh.
+        """
+        parts = self._description.parts
+        request: Data = {"place": None, "targets": [], "on": None, "count": None, "axis": None}
+        if on is not None:
+            request["on"] = check_place("on", on, parts, (1, 2))._data()
+        if axis is not None:
+            request["axis"] = _checks.direction("axis", axis)
+        if count is not None:
+            is_area = isinstance(place, Place) and place._dimension == 2
+            request["count"] = _checks.integer("count", count, 2, 1000 if is_area else MOST_POINTS)
+        if isinstance(place, Rib):
+            check_member("place", place, self._description.ribs)
+            if axis is not None:
+                raise _checks.wrong("axis", axis, "left out for a rib, which has axes of its own")
+            request["place"] = place.line._data()
+            return RibSample([self._solution.rib(self._index, place._index, request)], single=False)
+        if isinstance(place, Place):
+            check_member("place", place.part, parts)
+            request["place"], single = place._data(), place._dimension == 0
+        else:
+            wanted = f"a place of a part, a rib, a position (x, y, z), or up to {MOST_POINTS:,} positions"
+            targets = _checks.numbers("place", place, wanted)
+            if targets.ndim not in (1, 2) or targets.shape[-1] != 3 or not 0 < targets.size <= 3 * MOST_POINTS:
+                raise _checks.wrong("place", place, wanted)
+            request["targets"], single = targets.reshape(-1, 3).tolist(), targets.ndim == 1
+        samples = self._solution.sample(self._index, request)
+        if samples.shared:
+            warn("this position lies on more than one part, and one of them is given. Pick it with on=part.")
+        return Sample(samples, single)
+
+    def _reactions(self, place: Place | None) -> Array:
+        """The force and the moment about the origin of the supports at a place."""
+        supports, rows = self._description.supports, np.array(self._summary["reactions"])
+        if place is not None:
+            place = check_place("place", place, self._description.parts)
+            chosen = [support.place == place for support in supports]
+            if not any(chosen):
+                chosen = [place._contains(support.place) for support in supports]
+            if not any(chosen):
+                known = "; ".join(dict.fromkeys(str(support.place) for support in supports))
+                raise ModelError(f"no whole support lies at {place}. The supports are at: {known}.")
+            rows = rows[chosen]
+        total: Array = rows.sum(axis=0)
+        return total
+
+    def reaction(self, place: Place | None = None) -> Array:
+        """The force that supports and springs exert on the structure, shape (3,).
+
+        It is the total, unless `place` is that of a support or holds some. A load that stands on a
+        support counts like any other: the reaction opposes it.
+        """
+        return read_only(self._reactions(place)[0])
+
+    def reaction_moment(self, place: Place | None = None, about: Point = (0, 0, 0)) -> Array:
+        """The right-handed moment of that reaction about a point, shape (3,)."""
+        force, moment = self._reactions(place)
+        return read_only(moment - np.cross(_checks.vector("about", about), force))
+
+    def load(self) -> Array:
+        """The total applied force, shape (3,)."""
+        return read_only(self._summary["load"][0])
+
+    def load_moment(self, about: Point = (0, 0, 0)) -> Array:
+        """The right-handed moment of the applied loads about a point, shape (3,)."""
+        force, moment = self._summary["load"]
+        return read_only(moment - np.cross(_checks.vector("about", about), force))
+
+    @property
+    def imbalance(self) -> float:
+        """What loads plus reactions leave over, in force and moment, as a share of their size."""
+        centre, size = self.nodes.mean(axis=0), np.ptp(self.nodes, axis=0).max()
+        force = self.load() + self.reaction()
+        moment = self.load_moment(centre) + self.reaction_moment(about=centre)
+        return float(max(abs(force).max(), abs(moment).max() / size) / (self._force_scale or 1))
+
+    @property
+    def _force_scale(self) -> float:
+        reactions = abs(np.array(self._summary["reactions"])[:, 0]).sum()
+        return float(max(self._summary["load_size"], reactions))
+
+    def _totals(self) -> dict[str, str]:
+        return {
+            "Total load": triple(self.load(), self._force_scale),
+            "Total reaction": triple(self.reaction(), self._force_scale),
+            "Imbalance": f"{self.imbalance:.0e}",
+            "Largest nodal displacement": f"{np.linalg.norm(self.displacement, axis=1).max():.4g}",
+        }
+
+    def _facts(self) -> dict[str, str]:
+        facts = self._description.facts()
+        notes = {f"Warning {k + 1}": text for k, text in enumerate(self._solution.warnings)}
+        return {name: facts[name] for name in ("Extent", "Thickness")} | {"Unknowns": f"{self.unknowns:,}"} | notes
+
+    def __repr__(self) -> str:
+        return f"<Result {self._name!r}: {self.unknowns:,} unknowns, reaction {self._totals()['Total reaction']}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(self._name, self._facts() | self._totals())
+
+
+class Results(Mapping[str, Result]):
+    """A mapping from the names of the cases and combinations to their results."""
+
+    def __init__(self, description: Description, solution: _core.Solution) -> None:
+        self._solution = solution
+        self._results = {name: Result(name, k, description, solution) for k, name in enumerate(description.cases)}
+
+    def __getitem__(self, name: str) -> Result:
+        if not isinstance(name, str) or name not in self._results:
+            raise UnknownKeyError(f"there is no case {name!r}. The cases are {_checks.listing(self._results)}.")
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def _samples(self, place: Any, cases: Sequence[str] | None, **options: Any) -> dict[str, Sample | RibSample]:
+        names = list(self) if cases is None else _checks.items("cases", cases, None, "a list of names of cases")
+        if not names:
+            raise _checks.wrong("cases", cases, f"some of {_checks.listing(self._results)}")
+        return {result.name: result.at(place, **options) for result in map(self.__getitem__, names)}
+
+    def envelope(
+        self,
+        place: Place | Rib | ArrayLike,
+        quantity_name: str,
+        /,
+        cases: Sequence[str] | None = None,
+        *,
+        z: str | float | None = None,
+        layer: int | None = None,
+        on: Place | None = None,
+        axis: str | Point | None = None,
+        count: int | None = None,
+    ) -> Envelope:
+        """The extremes of a result such as "M22" or "von_mises", and the cases that govern them.
+
+        They are taken over all cases and combinations, unless `cases` lists some. A stress is taken
+        over both faces, unless `z` names a height. The other options are those of `Result.at` and
+        `Sample.stress`.
+        """
+        samples = self._samples(place, cases, on=on, axis=axis, count=count)
+        values = {case: quantity(sample, quantity_name, z, layer) for case, sample in samples.items()}
+        return Envelope(quantity_name, str(place), next(iter(samples.values())), values)
+
+    def table(
+        self,
+        place: Place | Rib | ArrayLike,
+        cases: Sequence[str] | None = None,
+        *,
+        on: Place | None = None,
+        axis: str | Point | None = None,
+        count: int | None = None,
+    ) -> Table:
+        """The results at a place, with a row for each case and point, for pandas or a CSV file."""
+        samples = self._samples(place, cases, on=on, axis=axis, count=count)
+        tables = [sample.table() for sample in samples.values()]
+        columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+        return Table({"case": np.repeat(list(samples), len(tables[0]["s"])), **columns})
+
+    def __repr__(self) -> str:
+        return f"<Results of {_checks.listing(self._results)}: {self._solution.unknowns:,} unknowns>"
+
+    def _repr_html_(self) -> str:
+        totals = {name: result._totals() for name, result in self.items()}
+        heads = ["Case", *next(iter(totals.values()))]
+        rows = [[name, *row.values()] for name, row in totals.items()]
+        return html_table("Results", next(iter(self.values()))._facts()) + html_rows(heads, rows)

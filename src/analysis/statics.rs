@@ -1,0 +1,179 @@
+//! Linear statics: every load case on one factorisation.
+
+use std::time::Instant;
+
+use faer::Mat;
+
+use crate::element::Enforcement;
+use crate::error::{Error, Interrupt, Result, refuse, triple};
+use crate::mesh::Mesh;
+use crate::model::Model;
+use crate::system::{Factor, Response, System, check_rigid_motions};
+
+pub struct Statics {
+    pub system: System,
+    /// For each case: the state vector, the applied loads, and the internal forces.
+    pub states: Vec<Vec<f64>>,
+    pub loads: Vec<Vec<f64>>,
+    pub response: Response,
+    /// The sum of the sizes of the nodal forces that the loads, and any imposed strains, exert
+    /// on the structure at rest.
+    pub sizes: Vec<f64>,
+    pub timings: Timings,
+}
+
+/// Wall-clock seconds of each stage.
+#[derive(Clone, Copy, Default, serde::Serialize)]
+pub struct Timings {
+    pub setup: f64,
+    pub assembly: f64,
+    pub factorisation: f64,
+    pub solution: f64,
+}
+
+/// `memory` is the number of bytes that may be used.
+pub fn statics(model: Model, memory: f64, interrupt: &Interrupt) -> Result<Statics> {
+    let mut clock = Instant::now();
+    let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
+    let mesh = Mesh::new(&model, memory)?;
+    check_rigid_motions(&model, &mesh.junctions)?;
+    let system = System::new(model, mesh, Enforcement::Multipliers, memory, interrupt)?;
+    let mut timings = Timings { setup: lap(), ..Timings::default() };
+
+    let stiffness = system.assemble(|element| Some(element.stiffness()), interrupt)?;
+    let loads = system.loads(interrupt)?;
+    let diagonal = stiffness.diagonal();
+    if !diagonal.iter().chain(loads.iter().flatten()).all(|value| value.abs() < 1e150) {
+        refuse!("the stiffness or the loads overflow. Check the magnitudes, or use other units.");
+    }
+    timings.assembly = lap();
+
+    let factor = Factor::new(&system.panels, &stiffness, interrupt)?
+        .map_err(|equation| singular(&system, equation))?;
+    drop(stiffness);
+    // Displacements have positive pivots, and multipliers negative ones, like the diagonal.
+    if let Some(equation) = factor
+        .pivots()
+        .iter()
+        .zip(&diagonal)
+        .position(|(p, d)| !(p / d).is_finite() || p / d <= 0.0)
+    {
+        return Err(singular(&system, equation));
+    }
+    timings.factorisation = lap();
+
+    let imposes = system.model.cases.iter().any(|case| case.imposes());
+    let rest = vec![vec![0.0; system.elements.freedoms]; if imposes { loads.len() } else { 0 }];
+    let at_rest = imposes.then(|| system.respond(&rest, interrupt)).transpose()?;
+    let size = |case: usize| {
+        let imposed =
+            at_rest.as_ref().map_or(0.0, |rest| system.mesh.force_size(&rest.forces[case]));
+        system.mesh.force_size(&loads[case]) + 1e-3 * imposed
+    };
+    let sizes = (0..loads.len()).map(size).collect();
+    let gaps = |forces: &Vec<f64>| forces[system.mesh.freedoms..].iter().map(|gap| gap * gap).sum();
+    let asked: Vec<f64> = at_rest.iter().flat_map(|rest| rest.forces.iter().map(gaps)).collect();
+    let (states, response) = refine(&system, &factor, &diagonal, &loads, at_rest, interrupt)?;
+    drop(factor);
+    check_compatible(&system, &asked, &response)?;
+    timings.solution = lap();
+    Ok(Statics { system, states, loads, response, sizes, timings })
+}
+
+/// Solves, and corrects the solution until the elements' own forces balance the loads.
+/// `response` is that of the structure at rest, if anything is imposed on it.
+fn refine(
+    system: &System,
+    factor: &Factor,
+    diagonal: &[f64],
+    loads: &[Vec<f64>],
+    mut response: Option<Response>,
+    interrupt: &Interrupt,
+) -> Result<(Vec<Vec<f64>>, Response)> {
+    let (numbering, cases) = (&system.numbering, loads.len());
+    let mut solution = Mat::<f64>::zeros(numbering.equations(), cases);
+    let expand = |solution: &Mat<f64>| {
+        (0..cases).map(|k| numbering.expand(solution.col_as_slice(k))).collect::<Vec<_>>()
+    };
+    let imposed = response.as_ref().map_or(vec![0.0; cases], |response| response.energy.clone());
+    let mut previous: f64 = 1.0;
+    for round in 0.. {
+        let mut step = numbering.restrict(loads);
+        if let Some(response) = &response {
+            step -= numbering.restrict(&response.forces);
+        }
+        factor.solve(&mut step);
+        solution += &step;
+        let states = expand(&solution);
+        let latest = system.respond(&states, interrupt)?;
+
+        // Lengths are roots of energies. Multipliers of repeated conditions never settle.
+        let (mut change, mut worst) = (0.0, 0);
+        for case in 0..cases {
+            let weigh = |k: usize| diagonal[k].max(0.0) * step[(k, case)].powi(2);
+            let whole = |k: usize| if diagonal[k] < 0.0 { 1.0 } else { diagonal[k] } * solution[(k, case)].powi(2);
+            let [part, whole] =
+                [(0..diagonal.len()).map(weigh).sum::<f64>(), (0..diagonal.len()).map(whole).sum()];
+            if !whole.is_finite() {
+                refuse!("the displacements overflow. Check the magnitudes, or use other units.");
+            }
+            let ratio = (part / (whole + imposed[case]).max(f64::MIN_POSITIVE)).sqrt();
+            if ratio > change {
+                change = ratio;
+                worst =
+                    (0..diagonal.len()).max_by(|&a, &b| weigh(a).total_cmp(&weigh(b))).unwrap_or(0);
+            }
+        }
+        let stalled = round > 0 && change > 0.7 * previous;
+        if (round > 0 && change * change < 1e-13 * previous)
+            || change == 0.0
+            || (stalled && change < 1e-7)
+        {
+            return Ok((states, latest));
+        }
+        if stalled {
+            return Err(singular(system, worst));
+        }
+        (response, previous) = (Some(latest), if round == 0 { 1.0 } else { change });
+    }
+    unreachable!("each round shrinks the change or returns")
+}
+
+/// Refuses settlements that contradict each other, which only the slack of the ties can follow.
+/// `asked` is the sum of the squared gaps that each case opens in the ties.
+fn check_compatible(system: &System, asked: &[f64], response: &Response) -> Result<()> {
+    for (k, (case, &asked)) in system.model.cases.iter().zip(asked).enumerate() {
+        if asked > 0.0 && response.slack[k] > (0.01 * response.energy[k]).max(1e-3 * asked) {
+            refuse!(
+                "the settlements of case '{}' tear the structure: supports that touch are told to move \
+                 differently. Make the settlement fade out towards the other support, or settle both.",
+                case.name
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The error for equations that cannot be solved, with the place of one of them.
+fn singular(system: &System, equation: usize) -> Error {
+    let numbering = &system.numbering;
+    let block = numbering.starts.partition_point(|&start| start <= equation) - 1;
+    // A tie follows a node that it holds.
+    let block = (0..=block).rev().find(|&block| !numbering.is_tie[block]).unwrap_or(0);
+    let found = system.mesh.patches.iter().find_map(|patch| {
+        let function = (0..patch.geometry.len()).find(|&function| {
+            let mut terms =
+                (0..3).flat_map(|c| numbering.terms(patch.displacement_freedom(function) + c));
+            terms.any(|term| term.block as usize == block)
+        })?;
+        let (anchors, surface) = (patch.anchors(function), &patch.part.surface);
+        let point = surface.position([0, 1].map(|axis| patch.axes[axis].lines[anchors[axis].line]));
+        Some(format!(" in part '{}' near {}", patch.part.name, triple(point.into(), surface.size)))
+    });
+    Error::Mechanism(format!(
+        "the structure is so nearly free to move that round-off swamps its stiffness{}. Look for a \
+         spring that is far too soft, a missing support, a wall that is far too thin, or mesh lines \
+         that almost coincide.",
+        found.unwrap_or_default()
+    ))
+}

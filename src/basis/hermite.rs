@@ -1,0 +1,83 @@
+//! Hermite functions on the unit interval.
+
+/// `row[derivative][function]`, padded with zeros for the cubic.
+pub type Row = [[f64; 6]; 3];
+
+/// Function `end * order + k` has a unit `k`-th derivative at `end`, and all other end values zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hermite {
+    Cubic,
+    Quintic,
+}
+
+const CUBIC: [[f64; 6]; 4] = [
+    [1.0, 0.0, -3.0, 2.0, 0.0, 0.0],
+    [0.0, 1.0, -2.0, 1.0, 0.0, 0.0],
+    [0.0, 0.0, 3.0, -2.0, 0.0, 0.0],
+    [0.0, 0.0, -1.0, 1.0, 0.0, 0.0],
+];
+
+const QUINTIC: [[f64; 6]; 6] = [
+    [1.0, 0.0, 0.0, -10.0, 15.0, -6.0],
+    [0.0, 1.0, 0.0, -6.0, 8.0, -3.0],
+    [0.0, 0.0, 0.5, -1.5, 1.5, -0.5],
+    [0.0, 0.0, 0.0, 10.0, -15.0, 6.0],
+    [0.0, 0.0, 0.0, -4.0, 7.0, -3.0],
+    [0.0, 0.0, 0.0, 0.5, -1.0, 0.5],
+];
+
+impl Hermite {
+    /// The number of functions at each end.
+    pub fn order(self) -> usize {
+        match self {
+            Self::Cubic => 2,
+            Self::Quintic => 3,
+        }
+    }
+
+    /// The number of functions, which is also the number of Gauss points that an element takes.
+    pub fn count(self) -> usize {
+        2 * self.order()
+    }
+
+    /// Values and two derivatives. They are exactly 0 or 1 at the ends.
+    pub fn at(self, x: f64) -> Row {
+        let powers: &[[f64; 6]] = match self {
+            Self::Cubic => &CUBIC,
+            Self::Quintic => &QUINTIC,
+        };
+        let mut row = [[0.0; 6]; 3];
+        for (function, coefficients) in powers.iter().enumerate() {
+            let (mut value, mut slope, mut half_curvature) = (0.0, 0.0, 0.0);
+            for c in coefficients.iter().rev() {
+                half_curvature = half_curvature * x + slope;
+                slope = slope * x + value;
+                value = value * x + c;
+            }
+            row[0][function] = value;
+            row[1][function] = slope;
+            row[2][function] = 2.0 * half_curvature;
+        }
+        row
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_function_carries_one_end_value() {
+        for basis in [Hermite::Cubic, Hermite::Quintic] {
+            for end in 0..2 {
+                let row = basis.at(end as f64);
+                for k in 0..basis.order() {
+                    for function in 0..6 {
+                        let expected = f64::from(function == end * basis.order() + k);
+                        assert_eq!(row[k][function], expected);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Polynomials: Hermite shape functions, their tensor products, quadrature and captured functions.
+
+mod chebyshev;
+mod hermite;
+mod product;
+mod quadrature;
+mod tensor;
+
+pub use chebyshev::{Derivatives, Panel, Smooth, Spot};
+pub use hermite::{Hermite, Row};
+pub use product::Product;
+pub use quadrature::{Rule, gauss};
+pub use tensor::{Coefficients, Grid, Jet, SLOTS, slot};
+
+/// A rectangle of parameters: `span[axis] = [from, to]`. Either side may have no length.
+pub type Span = [[f64; 2]; 2];

@@ -1,0 +1,48 @@
+//! Gauss-Legendre rules on the unit interval.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+/// Pairs of position and weight.
+pub type Rule = [(f64, f64)];
+
+const LARGEST: usize = 24;
+
+static RULES: LazyLock<Vec<Vec<(f64, f64)>>> =
+    LazyLock::new(|| (1..=LARGEST).map(|n| (0..n).map(|k| point(n, k)).collect()).collect());
+
+/// The rule with `count` points, or the largest one kept.
+pub fn gauss(count: usize) -> &'static Rule {
+    &RULES[count.clamp(1, LARGEST) - 1]
+}
+
+fn point(count: usize, index: usize) -> (f64, f64) {
+    let n = count as f64;
+    let mut x = -(PI * (index as f64 + 0.75) / (n + 0.5)).cos();
+    let mut slope = 1.0;
+    for _ in 0..6 {
+        let (mut lower, mut legendre) = (1.0, x);
+        for k in (2..=count).map(|k| k as f64) {
+            (lower, legendre) =
+                (legendre, ((2.0 * k - 1.0) * x * legendre - (k - 1.0) * lower) / k);
+        }
+        slope = n * (x * legendre - lower) / (x * x - 1.0);
+        x -= legendre / slope;
+    }
+    ((x + 1.0) / 2.0, 1.0 / ((1.0 - x * x) * slope * slope))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rules_are_exact_to_their_degree() {
+        for count in 1..=LARGEST {
+            for power in 0..2 * count as i32 {
+                let sum: f64 = gauss(count).iter().map(|(x, w)| w * x.powi(power)).sum();
+                assert!((sum * f64::from(power + 1) - 1.0).abs() < 1e-13);
+            }
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The Python extension `calotte._core`. Plain data comes in, and read-only arrays go out.
+
+mod matrices;
+mod runner;
+mod solution;
+mod surface;
+
+use numpy::ndarray::{ArrayD, IxDyn};
+use numpy::{IntoPyArray, PyArrayDyn, PyArrayMethods};
+use pyo3::prelude::*;
+
+use crate::error::Error;
+use crate::model::Model;
+
+mod errors {
+    pyo3::import_exception!(calotte._errors, CalotteError);
+    pyo3::import_exception!(calotte._errors, ModelError);
+    pyo3::import_exception!(calotte._errors, MechanismError);
+}
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Model(text) => errors::ModelError::new_err(text),
+            Error::Mechanism(text) => errors::MechanismError::new_err(text),
+            Error::Interrupted => pyo3::exceptions::PyKeyboardInterrupt::new_err(()),
+        }
+    }
+}
+
+type Array<'py, T = f64> = Bound<'py, PyArrayDyn<T>>;
+
+/// Hands a vector to NumPy without a copy, as rows of the given shape that can never be written.
+fn array<'py, T: numpy::Element>(
+    py: Python<'py>,
+    values: Vec<T>,
+    row: &[usize],
+) -> PyResult<Array<'py, T>> {
+    let rows = values.len() / row.iter().product::<usize>().max(1);
+    let shape: Vec<usize> = [rows].iter().chain(row).copied().collect();
+    let owned = ArrayD::from_shape_vec(IxDyn(&shape), values);
+    let array =
+        owned.map_err(|error| errors::CalotteError::new_err(error.to_string()))?.into_pyarray(py);
+    array.readwrite().make_nonwriteable();
+    Ok(array)
+}
+
+fn read<T: serde::de::DeserializeOwned>(data: &Bound<'_, PyAny>) -> PyResult<T> {
+    Ok(pythonize::depythonize(data)?)
+}
+
+fn write<'py>(py: Python<'py>, value: &impl serde::Serialize) -> PyResult<Bound<'py, PyAny>> {
+    Ok(pythonize::pythonize(py, value)?)
+}
+
+/// Refuses joints that do not close.
+#[pyfunction]
+fn check_joints(py: Python<'_>, model: &Bound<'_, PyAny>) -> PyResult<()> {
+    let model: Model = read(model)?;
+    runner::run(py, |_| crate::mesh::junctions(&model).map(drop))
+}
+
+/// Edges that lie on a line of another part and are not joined to it, each with that line.
+#[pyfunction]
+fn loose_edges<'py>(py: Python<'py>, model: &Bound<'_, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+    let model: Model = read(model)?;
+    let contacts = runner::run(py, |_| {
+        Ok(crate::mesh::loose_edges(&model, &crate::mesh::junctions(&model)?))
+    })?;
+    write(
+        py,
+        &contacts
+            .iter()
+            .filter_map(|contact| Some((contact.edge, contact.line?)))
+            .collect::<Vec<_>>(),
+    )
+}
+
+/// Saint-Venant's torsion constant of a rectangle.
+#[pyfunction]
+fn torsion_constant(width: f64, height: f64) -> f64 {
+    crate::section::Profile { width, height }.torsion()
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::matrices::{assemble, element_stiffness, mesh_lines};
+    #[pymodule_export]
+    use super::runner::set_threads;
+    #[pymodule_export]
+    use super::solution::{Samples, Solution, solve};
+    #[pymodule_export]
+    use super::surface::Surface;
+    #[pymodule_export]
+    use super::{check_joints, loose_edges, torsion_constant};
+}

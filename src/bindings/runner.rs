@@ -1,0 +1,90 @@
+//! Runs a job on the worker threads while the calling thread watches for Ctrl-C.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::errors::CalotteError;
+use crate::error::{Interrupt, Result};
+
+struct Workers {
+    /// Zero leaves the number to rayon.
+    count: usize,
+    /// With the process that started it: threads do not survive a fork.
+    pool: Option<(u32, Arc<ThreadPool>)>,
+}
+
+static WORKERS: Mutex<Workers> = Mutex::new(Workers { count: 0, pool: None });
+
+impl Workers {
+    fn retire(&mut self) {
+        if let Some((_, pool)) = self.pool.take().filter(|(owner, _)| *owner != std::process::id())
+        {
+            std::mem::forget(pool);
+        }
+    }
+}
+
+fn pool() -> PyResult<Arc<ThreadPool>> {
+    let mut workers = WORKERS.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, pool)) = workers.pool.as_ref().filter(|(owner, _)| *owner == std::process::id())
+    {
+        return Ok(pool.clone());
+    }
+    workers.retire();
+    // faer's own threads would compete with ours.
+    faer::set_global_parallelism(faer::Par::Seq);
+    let built = ThreadPoolBuilder::new().num_threads(workers.count).stack_size(16 << 20).build();
+    let pool = Arc::new(
+        built.map_err(|error| CalotteError::new_err(format!("cannot start threads: {error}")))?,
+    );
+    workers.pool = Some((std::process::id(), pool.clone()));
+    Ok(pool)
+}
+
+#[pyfunction]
+pub fn set_threads(count: usize) {
+    let mut workers = WORKERS.lock().unwrap_or_else(PoisonError::into_inner);
+    workers.retire();
+    workers.count = count;
+}
+
+/// Releases the GIL and runs `job`. A signal handler's exception stops it, and is passed on.
+pub fn run<T: Send>(
+    py: Python<'_>,
+    job: impl FnOnce(&Interrupt) -> Result<T> + Send,
+) -> PyResult<T> {
+    let (pool, interrupt) = (pool()?, &Interrupt::default());
+    let outcome = py.detach(|| {
+        pool.in_place_scope(|scope| {
+            let (sender, receiver) = channel();
+            scope.spawn(move |_| {
+                drop(sender.send(catch_unwind(AssertUnwindSafe(|| job(interrupt)))))
+            });
+            loop {
+                match receiver.recv_timeout(Duration::from_millis(20)) {
+                    Ok(outcome) => return Ok(outcome),
+                    Err(RecvTimeoutError::Disconnected) => {
+                        return Err(CalotteError::new_err("a worker thread was lost"));
+                    }
+                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
+                        .inspect_err(|_| interrupt.raise())?,
+                }
+            }
+        })
+    })?;
+    Ok(outcome.map_err(|panic| {
+        let text = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
+        CalotteError::new_err(format!(
+            "internal error, please report it with your model: {}",
+            text.unwrap_or("unknown")
+        ))
+    })??)
+}

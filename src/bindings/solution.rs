@@ -1,0 +1,265 @@
+//! A solved model, and samples of it.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use serde::Deserialize;
+
+use super::{Array, array, read, runner, write};
+use crate::analysis::{Timings, statics};
+use crate::error::{Interrupt, Result};
+use crate::mesh::{Mesh, Side};
+use crate::model::{Model, Place};
+use crate::recovery::{self, COLUMNS, Columns, Point, RIB_COLUMNS, Resultant};
+
+/// What is kept of an analysis: no elements, matrices or factor.
+struct Solved {
+    model: Model,
+    mesh: Mesh,
+    states: Vec<Vec<f64>>,
+    summaries: Vec<Summary>,
+    unknowns: usize,
+    timings: Timings,
+}
+
+#[derive(serde::Serialize)]
+struct Summary {
+    energy: f64,
+    /// Force, then moment about the origin.
+    load: [[f64; 3]; 2],
+    load_size: f64,
+    reactions: Vec<[[f64; 3]; 2]>,
+}
+
+#[pyclass(frozen, module = "calotte._core")]
+pub struct Solution(Arc<Solved>);
+
+#[pyfunction]
+pub fn solve(py: Python<'_>, model: &Bound<'_, PyAny>, memory: f64) -> PyResult<Solution> {
+    let model: Model = read(model)?;
+    runner::run(py, |interrupt| {
+        let solved = statics(model, memory, interrupt)?;
+        let (system, plain) = (solved.system, |r: &Resultant| [r.force.into(), r.moment.into()]);
+        let reactions =
+            recovery::reactions(&system, &solved.states, &solved.loads, &solved.response.forces);
+        let summary = |case: usize| {
+            let (load, load_size) =
+                (recovery::applied(&system.mesh, &solved.loads[case]), solved.sizes[case]);
+            let reactions = reactions[case].iter().map(plain).collect();
+            Summary {
+                energy: solved.response.energy[case],
+                load: plain(&load),
+                load_size,
+                reactions,
+            }
+        };
+        Ok(Solution(Arc::new(Solved {
+            summaries: (0..solved.states.len()).map(summary).collect(),
+            states: solved.states,
+            unknowns: system.numbering.unknowns,
+            timings: solved.timings,
+            model: system.model,
+            mesh: system.mesh,
+        })))
+    })
+}
+
+/// Where results are wanted.
+#[derive(Deserialize)]
+struct Request {
+    /// A place, or else `targets` in space.
+    place: Option<Place>,
+    targets: Vec<[f64; 3]>,
+    on: Option<Place>,
+    count: Option<usize>,
+    axis: Option<[f64; 3]>,
+}
+
+impl Request {
+    /// The points, their number along each axis, and whether two parts could claim one.
+    fn points(&self, mesh: &Mesh) -> Result<(Vec<Point>, [usize; 2], bool)> {
+        let (mut points, shape, shared) = match &self.place {
+            Some(place) => {
+                let (points, shape) =
+                    recovery::points_of(&mesh.patches[place.part], place, self.count);
+                (points, shape, false)
+            }
+            None => {
+                let (points, shared) = recovery::nearest(mesh, &self.targets, self.on.as_ref())?;
+                (points, [self.targets.len(), 1], shared)
+            }
+        };
+        if let Some(on) = &self.on {
+            for point in &mut points {
+                *point = point.within(&mesh.patches[point.part], on)?;
+            }
+        }
+        Ok((points, shape, shared))
+    }
+}
+
+fn width(columns: Columns) -> usize {
+    columns.iter().map(|column| column.1).sum()
+}
+
+#[pymethods]
+impl Solution {
+    #[getter]
+    fn unknowns(&self) -> usize {
+        self.0.unknowns
+    }
+
+    #[getter]
+    fn warnings(&self) -> Vec<String> {
+        self.0.mesh.warnings.clone()
+    }
+
+    #[getter]
+    fn timings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        write(py, &self.0.timings)
+    }
+
+    fn summary<'py>(&self, py: Python<'py>, case: usize) -> PyResult<Bound<'py, PyAny>> {
+        write(py, &self.0.summaries[case])
+    }
+
+    fn mesh_lines(&self, part: usize) -> [Vec<f64>; 2] {
+        self.0.mesh.patches[part].axes.each_ref().map(|axis| axis.lines.clone())
+    }
+
+    fn nodes<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
+        array(
+            py,
+            self.0
+                .mesh
+                .points()
+                .flat_map(|(patch, f)| <[f64; 3]>::from(patch.geometry[f]))
+                .collect(),
+            &[3],
+        )
+    }
+
+    fn displacement<'py>(&self, py: Python<'py>, case: usize) -> PyResult<Array<'py>> {
+        let vectors = self
+            .0
+            .mesh
+            .points()
+            .map(|(patch, function)| patch.vector(&self.0.states[case], function));
+        array(py, vectors.flat_map(<[f64; 3]>::from).collect(), &[3])
+    }
+
+    fn sample(&self, py: Python<'_>, case: usize, request: &Bound<'_, PyAny>) -> PyResult<Samples> {
+        let (request, solved): (Request, _) = (read(request)?, &self.0);
+        runner::run(py, |interrupt| {
+            let (points, shape, shared) = request.points(&solved.mesh)?;
+            let evaluate = |points: &[Point], interrupt: &Interrupt| {
+                let (state, case) = (&solved.states[case], &solved.model.cases[case]);
+                recovery::Samples::new(
+                    &solved.mesh,
+                    state,
+                    case,
+                    points,
+                    request.axis.map(Into::into),
+                    interrupt,
+                )
+            };
+            let flip = |point: &Point| {
+                let undecided = |axis| point.is_undecided(&solved.mesh.patches[point.part], axis);
+                Point {
+                    sides: [0, 1]
+                        .map(|k| if undecided(k) { Some(Side::Before) } else { point.sides[k] }),
+                    ..*point
+                }
+            };
+            let flipped: Vec<Point> = points.iter().map(flip).collect();
+            let mut sides = vec![evaluate(&points, interrupt)?];
+            if points.iter().zip(&flipped).any(|(a, b)| a.sides != b.sides) {
+                sides.push(evaluate(&flipped, interrupt)?);
+            }
+            let is_line = request.place.is_some_and(|place| place.line().is_some());
+            Ok(Samples { solved: solved.clone(), sides, shape, shared, is_line })
+        })
+    }
+
+    fn rib<'py>(
+        &self,
+        py: Python<'py>,
+        case: usize,
+        rib: usize,
+        request: &Bound<'_, PyAny>,
+    ) -> PyResult<Array<'py>> {
+        let (request, solved): (Request, _) = (read(request)?, &self.0);
+        let table = runner::run(py, |_| {
+            let state = (&solved.states[case][..], &solved.model.cases[case]);
+            Ok(recovery::rib_table(
+                &solved.model,
+                &solved.mesh,
+                rib,
+                state,
+                &request.points(&solved.mesh)?.0,
+            ))
+        })?;
+        array(py, table, &[width(RIB_COLUMNS)])
+    }
+
+    /// The layouts of the tables of shells and of ribs.
+    #[staticmethod]
+    fn columns() -> (Columns, Columns) {
+        (COLUMNS, RIB_COLUMNS)
+    }
+}
+
+#[pyclass(frozen, module = "calotte._core")]
+pub struct Samples {
+    solved: Arc<Solved>,
+    /// A second set holds the other side of any jump on which no side was chosen.
+    sides: Vec<recovery::Samples>,
+    #[pyo3(get)]
+    shape: [usize; 2],
+    /// Whether a point in space lay on two parts.
+    #[pyo3(get)]
+    shared: bool,
+    is_line: bool,
+}
+
+#[pymethods]
+impl Samples {
+    /// One table for each side.
+    fn tables<'py>(&self, py: Python<'py>) -> PyResult<Vec<Array<'py>>> {
+        self.sides
+            .iter()
+            .map(|side| array(py, side.table(&self.solved.mesh, self.is_line), &[width(COLUMNS)]))
+            .collect()
+    }
+
+    /// Stresses on each side, shaped (points, 5).
+    fn stresses<'py>(
+        &self,
+        py: Python<'py>,
+        level: &Bound<'_, PyAny>,
+        layer: Option<usize>,
+        material_axes: bool,
+    ) -> PyResult<Vec<Array<'py>>> {
+        let level = read(level)?;
+        self.sides
+            .iter()
+            .map(|side| {
+                array(py, side.stresses(&self.solved.mesh, level, layer, material_axes)?, &[5])
+            })
+            .collect()
+    }
+
+    fn smeared_stresses<'py>(
+        &self,
+        py: Python<'py>,
+        index: usize,
+        share: f64,
+    ) -> PyResult<Array<'py>> {
+        array(py, self.sides[0].smeared_stresses(&self.solved.mesh, index, share)?, &[])
+    }
+
+    /// The heights of the faces and interfaces at the first point.
+    fn levels(&self) -> Vec<f64> {
+        self.sides[0].levels(0).to_vec()
+    }
+}

@@ -1,0 +1,138 @@
+//! Kinematics: shells, ribs, springs, and the ties that make joints and supports.
+
+mod joint;
+mod kinematics;
+mod load;
+mod projection;
+mod rib;
+mod shell;
+mod spring;
+mod support;
+mod tie;
+
+use faer::Mat;
+
+pub use load::load_vector;
+pub use rib::RibPoint;
+pub use shell::{Shell, ShellPoints};
+pub use tie::Enforcement;
+
+use crate::error::Result;
+use crate::mesh::{Freedom, Mesh};
+use crate::model::{Case, Model};
+
+/// All that assembly knows of an element. Matrices and vectors are in its local unknowns.
+pub trait Element: Send + Sync {
+    fn freedoms(&self) -> &[Freedom];
+
+    fn stiffness(&self) -> Mat<f64>;
+
+    fn mass(&self) -> Option<Mat<f64>> {
+        None
+    }
+
+    /// Internal forces and strain energies, from a column of local unknowns for each case.
+    ///
+    /// They are found from strains, not from the stiffness matrix, so that they balance each
+    /// other to round-off however far the element has moved.
+    fn forces(&self, local: &Mat<f64>, cases: &[Case]) -> (Mat<f64>, Vec<f64>);
+
+    /// The support whose reaction these forces are.
+    fn support(&self) -> Option<usize> {
+        None
+    }
+
+    /// A tie stores no energy unless it is asked for the impossible.
+    fn is_tie(&self) -> bool {
+        false
+    }
+}
+
+/// Everything that the model puts into the equations.
+pub struct Elements {
+    pub all: Vec<Box<dyn Element>>,
+    /// Nodal values that are zero, each with a support that holds it.
+    pub held: Vec<(usize, usize)>,
+    /// Ranges of multipliers, one for each tie. They follow the mesh's nodal values.
+    pub multipliers: Vec<std::ops::Range<usize>>,
+    /// The length of a state vector: nodal values, then multipliers.
+    pub freedoms: usize,
+}
+
+impl Elements {
+    pub fn new(model: &Model, mesh: &Mesh, enforcement: Enforcement) -> Result<Self> {
+        let mut elements = Self {
+            all: Vec::new(),
+            held: Vec::new(),
+            multipliers: Vec::new(),
+            freedoms: mesh.freedoms,
+        };
+        let mut ties = tie::Ties::default();
+        for patch in &mesh.patches {
+            elements.all.extend(patch.cells().map(|index| boxed(Shell::new(patch.clone(), index))));
+            joint::tie_breaks(patch, &mut ties);
+        }
+        for junction in &mesh.junctions {
+            joint::tie_junction(mesh, junction, &mut ties);
+        }
+        rib::add_ribs(model, mesh, &mut elements.all, &mut ties)?;
+        support::check_settlements(model)?;
+        for index in 0..model.supports.len() {
+            support::add_support(model, mesh, index, &mut elements, &mut ties);
+        }
+        for tie in ties.finish(enforcement, mesh.freedoms) {
+            let range = tie.multipliers();
+            elements.freedoms += range.len();
+            elements.multipliers.extend((!range.is_empty()).then_some(range));
+            elements.all.push(boxed(tie));
+        }
+        Ok(elements)
+    }
+}
+
+fn boxed(element: impl Element + 'static) -> Box<dyn Element> {
+    Box::new(element)
+}
+
+/// A number that depends linearly on nodal values.
+type Row = Vec<(usize, f64)>;
+
+/// The component of a vector form along `direction`.
+fn component(form: &crate::mesh::Form, direction: &crate::geometry::Vec3) -> Row {
+    form.iter()
+        .map(|(index, value)| (*index, value.dot(direction)))
+        .filter(|t| t.1 != 0.0)
+        .collect()
+}
+
+/// The nodal values that some rows involve, in rising order.
+fn involved<'a>(rows: impl Iterator<Item = &'a Row>) -> Vec<Freedom> {
+    let mut indices: Vec<usize> = rows.flatten().map(|term| term.0).collect();
+    indices.sort_unstable();
+    indices.dedup();
+    indices.into_iter().map(|index| Freedom { index, scale: 1.0 }).collect()
+}
+
+/// Rows as a dense matrix over `freedoms`, which must hold all that they involve.
+fn dense<'a>(rows: impl ExactSizeIterator<Item = &'a Row>, freedoms: &[Freedom]) -> Mat<f64> {
+    let mut matrix = Mat::zeros(rows.len(), freedoms.len());
+    for (i, row) in rows.enumerate() {
+        for &(index, value) in row {
+            matrix[(i, freedoms.partition_point(|freedom| freedom.index < index))] += value;
+        }
+    }
+    matrix
+}
+
+/// `a * b` on the calling thread: elements are already spread over the threads.
+fn product<'a>(a: faer::MatRef<'a, f64>, b: faer::MatRef<'a, f64>) -> Mat<f64> {
+    let mut result = Mat::zeros(a.nrows(), b.ncols());
+    faer::linalg::matmul::matmul(&mut result, faer::Accum::Replace, a, b, 1.0, faer::Par::Seq);
+    result
+}
+
+/// `rows^T diag(weights) other`.
+fn weighted(rows: &Mat<f64>, weights: &[f64], other: &Mat<f64>) -> Mat<f64> {
+    let scaled = Mat::from_fn(other.nrows(), other.ncols(), |i, j| weights[i] * other[(i, j)]);
+    product(rows.transpose(), scaled.as_ref())
+}

@@ -1,0 +1,79 @@
+//! Springs to the ground along the global axes, on what a place covers of one cell.
+
+use faer::Mat;
+
+use super::{Element, Row, dense, involved, product, weighted};
+use crate::basis::Spot;
+use crate::geometry::Vec3;
+use crate::mesh::{Freedom, Site};
+use crate::model::Case;
+
+pub struct Spring {
+    support: usize,
+    stiffness: [f64; 3],
+    /// By component, then by function.
+    freedoms: Vec<Freedom>,
+    /// The value of each function at each station.
+    shapes: Mat<f64>,
+    weights: Vec<f64>,
+    /// The ground's displacement, by station and case. Empty means zero.
+    ground: Vec<Vec<Vec3>>,
+}
+
+impl Spring {
+    pub fn new(
+        support: usize,
+        stiffness: [f64; 3],
+        stations: &[(Site, f64)],
+        ground: impl Fn(Spot) -> Vec<Vec3>,
+    ) -> Self {
+        let values =
+            |site: &Site| site.terms.iter().map(|t| (t.0, t.1[0])).filter(|t| t.1 != 0.0).collect();
+        let rows: Vec<Row> = stations.iter().map(|(site, _)| values(site)).collect();
+        let along_x = involved(rows.iter());
+        let shifted =
+            |c| along_x.iter().map(move |freedom| Freedom { index: freedom.index + c, scale: 1.0 });
+        Self {
+            support,
+            stiffness,
+            freedoms: (0..3).flat_map(shifted).collect(),
+            shapes: dense(rows.iter(), &along_x),
+            weights: stations.iter().map(|station| station.1).collect(),
+            ground: stations.iter().map(|(site, _)| ground(site.spot)).collect(),
+        }
+    }
+}
+
+impl Element for Spring {
+    fn freedoms(&self) -> &[Freedom] {
+        &self.freedoms
+    }
+
+    fn stiffness(&self) -> Mat<f64> {
+        let (gram, n) = (weighted(&self.shapes, &self.weights, &self.shapes), self.shapes.ncols());
+        Mat::from_fn(3 * n, 3 * n, |i, j| {
+            if i / n == j / n { self.stiffness[i / n] * gram[(i % n, j % n)] } else { 0.0 }
+        })
+    }
+
+    fn forces(&self, local: &Mat<f64>, cases: &[Case]) -> (Mat<f64>, Vec<f64>) {
+        let n = self.shapes.ncols();
+        let (mut forces, mut energies) = (Mat::zeros(3 * n, cases.len()), vec![0.0; cases.len()]);
+        for (c, stiffness) in self.stiffness.into_iter().enumerate() {
+            let mut stretch = product(self.shapes.as_ref(), local.subrows(c * n, n));
+            let weights: Vec<f64> = self.weights.iter().map(|weight| weight * stiffness).collect();
+            for (station, ground) in self.ground.iter().enumerate() {
+                for (case, energy) in energies.iter_mut().enumerate() {
+                    stretch[(station, case)] -= ground.get(case).map_or(0.0, |shift| shift[c]);
+                    *energy += weights[station] * stretch[(station, case)].powi(2) / 2.0;
+                }
+            }
+            forces.subrows_mut(c * n, n).copy_from(weighted(&self.shapes, &weights, &stretch));
+        }
+        (forces, energies)
+    }
+
+    fn support(&self) -> Option<usize> {
+        Some(self.support)
+    }
+}

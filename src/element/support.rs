@@ -1,0 +1,217 @@
+//! Supports. What lies along a global axis is struck from the equations, and the rest is tied.
+
+use nalgebra::Matrix3;
+
+use super::joint::NEARLY_TANGENT;
+use super::spring::Spring;
+use super::tie::{Condition, Gap, Owner, Ties};
+use super::{Elements, boxed};
+use crate::basis::Spot;
+use crate::error::{Result, refuse};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Mesh, Patch};
+use crate::model::{Action, Direction, Hold, Model, Place, Support};
+
+/// The projector on to the directions that are held at a point.
+fn projector(directions: &[Direction], frame: &Frame) -> Matrix3<f64> {
+    directions.iter().fold(Matrix3::zeros(), |known, direction| {
+        let fresh = direction.at(frame) - known * direction.at(frame);
+        if fresh.norm() > 1e-7 {
+            known + fresh * fresh.transpose() / fresh.norm_squared()
+        } else {
+            known
+        }
+    })
+}
+
+/// How each case moves the ground under a support: a displacement, and a turn about its line.
+fn settlements(model: &Model, support: &Support, spot: Spot) -> Vec<(Vec3, f64)> {
+    let total = |case: &crate::model::Case| {
+        let within = case.loads.iter().filter(|load| load.place.contains(&support.place));
+        within.fold((Vec3::zeros(), 0.0), |(shift, turn), load| match &load.action {
+            Action::Settlement(field) => {
+                (shift + Vec3::from(field.value(spot)) * load.factor, turn)
+            }
+            Action::Tilt(field) => (shift, turn + field.value(spot)[0] * load.factor),
+            _ => (shift, turn),
+        })
+    };
+    model.cases.iter().map(total).collect()
+}
+
+/// Refuses a settlement, or a component of one, that no support would feel.
+pub fn check_settlements(model: &Model) -> Result<()> {
+    for (case, load) in model.cases.iter().flat_map(|c| c.loads.iter().map(move |load| (c, load))) {
+        let (Action::Settlement(field) | Action::Tilt(field)) = &load.action else { continue };
+        let (mut asked, mut felt, mut turns, mut count) = (Vec3::zeros(), Vec3::zeros(), false, 0);
+        for support in model.supports.iter().filter(|support| load.place.contains(&support.place)) {
+            count += 1;
+            for at in support.place.spread(9) {
+                let frame = model.frame(&support.place, at);
+                asked = asked.sup(&Vec3::from(field.value(at)).abs());
+                felt += projector(&support.hold.directions(), &frame).diagonal();
+                turns |= support.place.line().is_some()
+                    && !support.hold.rotations(&support.place, &frame).is_empty();
+            }
+            if let Hold::Spring(stiffness) = support.hold {
+                felt += Vec3::from(stiffness.map(|k| f64::from(k > 0.0)));
+            }
+        }
+        let start = format!(
+            "case '{}' has a settlement on part '{}'",
+            case.name, model.parts[load.place.part].name
+        );
+        if count == 0 {
+            refuse!(
+                "{start} at a place that holds no whole support. Give it the place of a support."
+            );
+        }
+        if let Action::Tilt(_) = load.action {
+            if !turns {
+                refuse!(
+                    "{start} with a rotation, but no line there holds its rotation. Clamp the line."
+                );
+            }
+        } else if let Some(c) = (0..3).find(|&c| asked[c] > 1e-9 * asked.max() && felt[c] < 1e-12) {
+            let axis = ["x", "y", "z"][c];
+            refuse!(
+                "{start} along {axis}, which no support there holds. Fix {axis} too, or set that component to 0."
+            );
+        }
+    }
+    Ok(())
+}
+
+pub fn add_support(
+    model: &Model,
+    mesh: &Mesh,
+    index: usize,
+    elements: &mut Elements,
+    ties: &mut Ties,
+) {
+    let support = &model.supports[index];
+    let patch = &*mesh.patches[support.place.part];
+    let place = Place { part: patch.index, span: patch.snapped(&support.place.span) };
+    let settles = model.loads().any(|load| {
+        matches!(load.action, Action::Settlement(_) | Action::Tilt(_))
+            && load.place.contains(&support.place)
+    });
+    let ground = |spot: Spot| if settles { settlements(model, support, spot) } else { Vec::new() };
+    if let Hold::Spring(stiffness) = support.hold {
+        for piece in patch.pieces(&place.span) {
+            let shifts = |spot| ground(spot).into_iter().map(|(shift, _)| shift).collect();
+            elements.all.push(boxed(Spring::new(
+                index,
+                stiffness,
+                &patch.stations(&piece),
+                shifts,
+            )));
+        }
+        return;
+    }
+
+    let (directions, frames) = (support.hold.directions(), model.frames(&place));
+    let projectors: Vec<_> = frames.iter().map(|frame| projector(&directions, frame)).collect();
+    let axes: Vec<usize> =
+        (0..3).filter(|&c| projectors.iter().all(|p| p[(c, c)] > 1.0 - 1e-14)).collect();
+    // Slopes at a pole are not unknowns of their own, so they cannot be struck out.
+    let reaches_pole =
+        patch.part.surface.poles_touching(&place.span).any(|(axis, _)| place.extends(axis));
+    let strikes = !settles && !reaches_pole;
+    if strikes {
+        let functions = covered(patch, &place).into_iter();
+        elements
+            .held
+            .extend(functions.flat_map(|f| {
+                axes.iter().map(move |c| (patch.displacement_freedom(f) + c, index))
+            }));
+    }
+    let has_shear = patch.part.element.has_shear();
+    if has_shear && place.dimension() == 2 && matches!(support.hold, Hold::Clamp) {
+        for cell in patch.pieces(&place.span).iter().map(|piece| patch.cell(piece.cell)) {
+            elements.held.extend(
+                cell.locals().flat_map(|local| [3, 4].map(|f| (cell.freedom(f, local), index))),
+            );
+        }
+    }
+
+    let oblique = |direction: &Direction, frame: &Frame| {
+        let mut rest = direction.at(frame);
+        axes.iter().for_each(|&c| rest[c] = 0.0);
+        rest
+    };
+    let mut remaining: Vec<Direction> = Vec::new();
+    for direction in &directions {
+        let mut known: Vec<_> =
+            axes.iter().map(|&c| Direction::Global(Vec3::ith(c, 1.0).into())).collect();
+        known.extend(&remaining);
+        let fresh = |frame: &Frame| {
+            (direction.at(frame) - projector(&known, frame) * direction.at(frame)).norm()
+        };
+        remaining.extend(frames.iter().any(|frame| fresh(frame) > 2e-7).then_some(direction));
+    }
+    let across = frames.iter().zip(&projectors).map(|(f, p)| (p * f.normal()).norm_squared());
+    let across = across.sum::<f64>() / frames.len() as f64;
+    let hard = match support.hold {
+        Hold::Fix { soft, .. } => !soft && across > 0.5,
+        // The kink between a wall and its mirror image is twice their angle to the plane's normal.
+        Hold::Symmetry(_) => (1.0 - 2.0 * across).abs() <= NEARLY_TANGENT,
+        _ => true,
+    };
+    let twists = place.line().filter(|_| hard && has_shear);
+    let turns = place.dimension() < 2 && !support.hold.rotations(&place, &frames[0]).is_empty();
+    if strikes && remaining.is_empty() && !turns && twists.is_none() {
+        return;
+    }
+    for (site, weight) in patch.pieces(&place.span).iter().flat_map(|piece| patch.stations(piece)) {
+        let (frame, ground) = (&site.frame, ground(site.spot));
+        let along_axes = axes.iter().filter(|_| !strikes).map(|&c| Vec3::ith(c, 1.0));
+        let shifts = along_axes.chain(remaining.iter().map(|direction| oblique(direction, frame)));
+        let mut gaps: Vec<(Gap, Vec<f64>)> =
+            shifts.map(|d| (Gap::Shift(d), ground.iter().map(|g| g.0.dot(&d)).collect())).collect();
+        for about in support.hold.rotations(&place, frame).into_iter().filter(|_| turns) {
+            let imposed = ground.iter().filter(|_| place.line().is_some()).map(|g| g.1).collect();
+            gaps.push((Gap::Turn { about, along: [None; 2] }, imposed));
+        }
+        gaps.extend(twists.map(|axis| (Gap::Twist(frame.tangent(axis)), Vec::new())));
+        for (kind, (gap, imposed)) in gaps.into_iter().enumerate() {
+            let (owner, extends) = (Owner::Support(index), [0, 1].map(|axis| place.extends(axis)));
+            ties.add(
+                patch,
+                Condition {
+                    owner,
+                    kind,
+                    gap,
+                    site: &site,
+                    partner: None,
+                    weight,
+                    extends,
+                    imposed,
+                },
+            );
+        }
+    }
+}
+
+/// The displacement functions that are not zero on a place.
+fn covered(patch: &Patch, place: &Place) -> Vec<usize> {
+    let mut span = place.span;
+    if let Some((axis, _)) = patch.part.surface.pole_under(&span) {
+        span[1 - axis] = patch.part.surface.span()[1 - axis];
+    }
+    let [along_u, along_v] = [0, 1].map(|axis| {
+        let mut functions = Vec::new();
+        for (cell, [from, to]) in patch.axes[axis].overlaps(span[axis]) {
+            let own = &patch.axes[axis].displacement.of_cell[cell][..patch.basis().count()];
+            functions.extend(if from < to {
+                own
+            } else {
+                &own[from as usize * patch.basis().order()..][..1]
+            });
+        }
+        functions.sort_unstable();
+        functions.dedup();
+        functions
+    });
+    along_u.iter().flat_map(|&i| along_v.iter().map(move |&j| patch.function([i, j]))).collect()
+}

@@ -1,0 +1,19 @@
+//! Surfaces, and their frames, metric and curvature at a point.
+
+mod frame;
+mod nearest;
+mod surface;
+
+pub use frame::Frame;
+pub use nearest::Finder;
+pub use surface::{Seam, Surface};
+
+pub type Vec3 = nalgebra::Vector3<f64>;
+
+/// The names of the parameters, by axis.
+pub const PARAMETERS: [&str; 2] = ["u", "v"];
+
+/// The pair that has `along` at position `axis`, and `across` at the other.
+pub fn pair<T>(axis: usize, along: T, across: T) -> [T; 2] {
+    if axis == 0 { [along, across] } else { [across, along] }
+}

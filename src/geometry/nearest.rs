@@ -1,0 +1,93 @@
+//! The point of a surface, or of a line on it, that is nearest to a point in space.
+
+use super::{Surface, Vec3, pair};
+use crate::basis::Span;
+
+/// A piece of a surface, sampled once for many searches.
+pub struct Finder<'a> {
+    surface: &'a Surface,
+    span: Span,
+    samples: Vec<([f64; 2], Vec3)>,
+    /// Corners of a box that holds the piece.
+    bounds: [Vec3; 2],
+}
+
+impl Surface {
+    pub fn finder(&self, span: Span) -> Finder<'_> {
+        let [along_u, along_v] = [0, 1].map(|axis| {
+            let [from, to] = span[axis];
+            let count = if to > from { self.shape.survey(axis).len() } else { 1 };
+            // Just short of the ends, where a pole or a seam would give a poor start.
+            let share = |k: usize| (k as f64 + 0.01) / (count as f64 - 0.98);
+            (0..count).map(|k| from + (to - from) * share(k)).collect::<Vec<_>>()
+        });
+        let grid = along_u.iter().flat_map(|&u| along_v.iter().map(move |&v| [u, v]));
+        let samples: Vec<_> = grid.zip(self.positions([&along_u, &along_v])).collect();
+        let low = samples.iter().fold(samples[0].1, |m, sample| m.inf(&sample.1));
+        let high = samples.iter().fold(samples[0].1, |m, sample| m.sup(&sample.1));
+        let margin = (0.03 * (high - low)).add_scalar(1e-4 * self.size);
+        Finder { surface: self, span, samples, bounds: [low - margin, high + margin] }
+    }
+}
+
+impl Finder<'_> {
+    /// A quick test that is false only for points off the piece.
+    pub fn may_reach(&self, target: &Vec3) -> bool {
+        self.bounds[0] <= *target && *target <= self.bounds[1]
+    }
+
+    /// The parameters of the nearest point, and the distance to it.
+    pub fn nearest(&self, target: &Vec3) -> ([f64; 2], f64) {
+        // More than one start, since the nearest sample may lie across a seam or a pole.
+        let mut order: Vec<(f64, [f64; 2])> =
+            self.samples.iter().map(|(at, x)| ((x - target).norm_squared(), *at)).collect();
+        let starts = order.len().min(4);
+        order.select_nth_unstable_by(starts - 1, |a, b| a.0.total_cmp(&b.0));
+        order[..starts].sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut best = (order[0].1, f64::INFINITY);
+        for (_, start) in &order[..starts] {
+            let found = self.descend(*start, target);
+            if found.1 < best.1 {
+                best = found;
+            }
+            if best.1 < 1e-12 * self.surface.size {
+                break;
+            }
+        }
+        best
+    }
+
+    /// Gauss-Newton steps within the span, halved until they help.
+    fn descend(&self, mut at: [f64; 2], target: &Vec3) -> ([f64; 2], f64) {
+        let mut distance = (self.surface.position(at) - target).norm();
+        for _ in 0..50 {
+            let frame = self.surface.frame(at);
+            let miss = target - frame.position;
+            let mut step = [0, 1].map(|axis| frame.dual(axis).dot(&miss));
+            let blocked = |axis: usize| {
+                let [from, to] = self.span[axis];
+                if step[axis] < 0.0 { at[axis] <= from } else { at[axis] >= to }
+            };
+            if let Some(free) = (0..2).find(|&axis| blocked(1 - axis)) {
+                let tangent = frame.tangents[free];
+                step = pair(free, tangent.dot(&miss) / tangent.norm_squared(), 0.0);
+            }
+            let better = (0..8).find_map(|halvings| {
+                let trial = [0, 1].map(|axis| {
+                    let [from, to] = self.span[axis];
+                    (at[axis] + step[axis] * 0.5_f64.powi(halvings)).clamp(from, to)
+                });
+                let reached = (self.surface.position(trial) - target).norm();
+                (reached < distance).then_some((trial, reached))
+            });
+            match better {
+                Some(found) => (at, distance) = found,
+                None => break,
+            }
+            if distance < 1e-15 * self.surface.size {
+                break;
+            }
+        }
+        (at, distance)
+    }
+}

@@ -1,0 +1,32 @@
+//! The numerical core of Calotte: finite-element analysis of shells.
+//!
+//! Each module uses only those listed before it. `docs/architecture.md` has the map.
+
+// Tensor formulas read best with their indices written out.
+#![allow(clippy::needless_range_loop)]
+#![forbid(unsafe_code)]
+
+pub mod error;
+
+pub mod basis;
+
+pub mod geometry;
+
+pub mod material;
+
+pub mod section;
+
+pub mod model;
+
+pub mod mesh;
+
+pub mod element;
+
+pub mod system;
+
+pub mod analysis;
+
+pub mod recovery;
+
+#[cfg(feature = "python")]
+mod bindings;

@@ -1,0 +1,155 @@
+//! One element's share of a patch, mapped to the unit square.
+
+use super::Patch;
+use crate::basis::{Coefficients, Grid, Span, Spot};
+use crate::geometry::{Frame, Vec3};
+use crate::section::{Section, Wall};
+
+/// A local unknown: `scale` times the nodal value at `index`.
+#[derive(Clone, Copy, Debug)]
+pub struct Freedom {
+    pub index: usize,
+    pub scale: f64,
+}
+
+pub struct Cell<'a> {
+    pub patch: &'a Patch,
+    pub index: [usize; 2],
+    pub span: Span,
+    /// Relative to `origin`, so that a far-off model loses no digits here.
+    geometry: [Coefficients; 3],
+    origin: Vec3,
+}
+
+impl<'a> Cell<'a> {
+    pub(super) fn new(patch: &'a Patch, index: [usize; 2]) -> Self {
+        let span = [0, 1].map(|k| [0, 1].map(|end| patch.axes[k].lines[index[k] + end]));
+        let mut cell =
+            Self { patch, index, span, geometry: Default::default(), origin: Vec3::zeros() };
+        cell.origin = patch.geometry[cell.function([0, 0])];
+        let (order, scales) = (patch.basis().order(), cell.scales());
+        for [a, b] in cell.locals() {
+            let shift = if a % order == 0 && b % order == 0 { cell.origin } else { Vec3::zeros() };
+            let value =
+                (patch.geometry[cell.function([a, b])] - shift) * (scales[0][a] * scales[1][b]);
+            for component in 0..3 {
+                cell.geometry[component][a][b] = value[component];
+            }
+        }
+        cell
+    }
+
+    /// The local functions, in the order of the element's matrices.
+    pub fn locals(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let n = self.patch.basis().count();
+        (0..n).flat_map(move |a| (0..n).map(move |b| [a, b]))
+    }
+
+    /// What turns a nodal derivative along each axis into one on the unit square.
+    pub fn scales(&self) -> [[f64; 6]; 2] {
+        self.span.map(|[from, to]| {
+            let h = to - from;
+            match self.patch.basis().order() {
+                2 => [1.0, h, 1.0, h, 0.0, 0.0],
+                _ => [1.0, h, h * h, 1.0, h, h * h],
+            }
+        })
+    }
+
+    /// The patch's displacement function for a local one.
+    pub fn function(&self, local: [usize; 2]) -> usize {
+        let along = |k: usize| self.patch.axes[k].displacement.of_cell[self.index[k]][local[k]];
+        self.patch.function([along(0), along(1)])
+    }
+
+    /// The nodal value that a local function of a field multiplies.
+    pub fn freedom(&self, field: usize, local: [usize; 2]) -> usize {
+        if field < 3 {
+            return self.patch.displacement_freedom(self.function(local)) + field;
+        }
+        let along = |k: usize| self.patch.axes[k].shear.of_cell[self.index[k]][local[k]];
+        self.patch.shear_freedom([along(0), along(1)]) + field - 3
+    }
+
+    /// The local unknowns, by field and then by function.
+    pub fn freedoms(&self) -> Vec<Freedom> {
+        let scales = self.scales();
+        let fields = 0..self.patch.part.element.fields();
+        (fields.flat_map(|field| self.locals().map(move |local| (field, local))))
+            .map(|(field, [a, b])| Freedom {
+                index: self.freedom(field, [a, b]),
+                scale: scales[0][a] * scales[1][b],
+            })
+            .collect()
+    }
+
+    /// Local unknowns as one table for each field, less a translation, which is also returned.
+    pub fn fields(&self, local: &[f64]) -> (Vec<Coefficients>, Vec3) {
+        let (n, order) = (self.patch.basis().count(), self.patch.basis().order());
+        let translation = Vec3::from_fn(|field, _| local[field * n * n]);
+        let tables = local.chunks(n * n).enumerate().map(|(field, values)| {
+            let mut table = Coefficients::default();
+            for (row, run) in table.iter_mut().zip(values.chunks(n)) {
+                row[..n].copy_from_slice(run);
+            }
+            for corner in (0..4).filter(|_| field < 3) {
+                table[corner / 2 * order][corner % 2 * order] -= translation[field];
+            }
+            table
+        });
+        (tables.collect(), translation)
+    }
+
+    pub fn grid(&self, positions: [&[f64]; 2]) -> Grid {
+        Grid::new(self.patch.basis(), positions)
+    }
+
+    /// Frames of the interpolated surface, with the unit square's coordinates as parameters.
+    pub fn frames(&self, grid: &Grid) -> Vec<Frame> {
+        let [x, y, z] = self.geometry.each_ref().map(|table| grid.evaluate(table));
+        let frame = |point: usize| {
+            let mut jet = std::array::from_fn(|s| Vec3::new(x[point][s], y[point][s], z[point][s]));
+            jet[0] += self.origin;
+            Frame::new(jet)
+        };
+        (0..x.len()).map(frame).collect()
+    }
+
+    pub fn frame(&self, [u, v]: [f64; 2]) -> Frame {
+        self.frames(&self.grid([&[u], &[v]])).swap_remove(0)
+    }
+
+    /// The surface's parameters at a point of the unit square.
+    pub fn spot(&self, position: [f64; 2]) -> Spot {
+        let at =
+            [0, 1].map(|k| self.span[k][0] + position[k] * (self.span[k][1] - self.span[k][0]));
+        let inside = [0, 1].map(|k| {
+            let [from, to] = self.span[k];
+            let margin = (2.0 * self.patch.axes[k].snap).min((to - from) / 4.0);
+            at[k].clamp(from + margin, to - margin)
+        });
+        Spot { at, inside }
+    }
+
+    pub fn section(&self) -> &'a Section {
+        let part = &self.patch.part;
+        &part.zones[part.zone(self.spot([0.5; 2]).at)].section
+    }
+
+    pub fn wall(&self, position: [f64; 2]) -> Wall {
+        Wall::new(self.section(), self.spot(position))
+    }
+
+    pub fn has_pole(&self, axis: usize, end: usize) -> bool {
+        let is_last = self.index[axis] + end == end * self.patch.axes[axis].cells();
+        is_last && self.patch.part.surface.poles[axis][end]
+    }
+
+    /// A position, moved if need be to keep a `margin` from any pole.
+    pub fn off_pole(&self, position: [f64; 2], margin: f64) -> [f64; 2] {
+        [0, 1].map(|axis| {
+            let low = if self.has_pole(axis, 0) { margin } else { f64::MIN };
+            position[axis].clamp(low, if self.has_pole(axis, 1) { 1.0 - margin } else { f64::MAX })
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! The parameter lines at which something happens, and what each asks of the mesh.
+
+use super::Junction;
+use crate::geometry::Seam;
+use crate::model::{Action, Hold, Model, Place};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Feature {
+    pub at: f64,
+    /// Whether the line must be there even if it makes a sliver.
+    pub required: bool,
+    /// Whether derivatives may jump across it.
+    pub breaks: bool,
+    pub disturbance: Disturbance,
+}
+
+/// How sharply the stresses vary beside a line.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Disturbance {
+    /// An edge zone that may or may not matter.
+    Mild,
+    /// An edge zone that is likely to govern.
+    Strong,
+    /// A concentrated force.
+    Point,
+}
+
+/// The features of one axis of a part, the required ones first.
+pub fn gather(model: &Model, junctions: &[Junction], index: usize, axis: usize) -> Vec<Feature> {
+    let part = &model.parts[index];
+    let whole = part.surface.span()[axis];
+    let mut found = Vec::new();
+    let mut add = |place: &Place, required: bool, disturbance: Disturbance| {
+        let span = place.span[axis];
+        if place.part != index || span == whole {
+            return;
+        }
+        let breaks = place.extends(1 - axis);
+        let disturbance = if breaks { disturbance } else { Disturbance::Point };
+        for at in span {
+            let is_edge = whole.contains(&at) && !part.is_closed(axis) && place.extends(axis);
+            if !is_edge {
+                found.push(Feature { at, required, breaks, disturbance });
+            }
+        }
+    };
+    let mut jumps = part.surface.creases[axis].clone();
+    for support in &model.supports {
+        let strong = matches!(support.hold, Hold::Clamp | Hold::Fix { rotation: true, .. });
+        add(&support.place, true, if strong { Disturbance::Strong } else { Disturbance::Mild });
+    }
+    for zone in &part.zones {
+        add(&Place { part: index, span: zone.span }, true, Disturbance::Strong);
+        jumps.extend(zone.section.layers.iter().flat_map(|layer| layer.thickness.jumps(axis)));
+    }
+    let joined = junctions.iter().flat_map(|junction| &junction.lines);
+    for place in joined.chain(model.ribs.iter().map(|rib| &rib.place)) {
+        add(place, true, Disturbance::Strong);
+    }
+    let mut kinks = Vec::new();
+    for load in model.loads().filter(|load| load.place.part == index) {
+        match &load.action {
+            Action::Temperature(field) => {
+                add(&load.place, true, Disturbance::Strong);
+                jumps.extend(field.jumps(axis));
+            }
+            action => {
+                if let Some(distribution) = action.distribution() {
+                    add(&load.place, false, Disturbance::Mild);
+                    kinks.extend(distribution.lines(axis));
+                }
+            }
+        }
+    }
+    if part.is_closed(axis) && part.surface.seams[axis] == Seam::Creased {
+        jumps.push(whole[0]);
+    }
+    let disturbance = Disturbance::Mild;
+    found.extend(jumps.iter().map(|&at| Feature { at, required: true, breaks: true, disturbance }));
+    found.extend(kinks.iter().map(|&at| Feature {
+        at,
+        required: false,
+        breaks: true,
+        disturbance,
+    }));
+    found.sort_by_key(|feature| !feature.required);
+    found
+}

@@ -1,0 +1,109 @@
+//! From a description to cells: where the mesh lines go, and where smoothness breaks.
+
+mod axis;
+mod cell;
+mod contact;
+mod features;
+mod junction;
+mod patch;
+mod pole;
+mod review;
+mod site;
+mod sizing;
+
+use std::sync::Arc;
+
+pub use axis::{Axis, Side};
+pub use cell::{Cell, Freedom};
+pub use contact::{Contact, loose_edges};
+pub use junction::{Junction, junctions, tolerance};
+pub use patch::{Patch, Piece};
+pub use pole::Pole;
+pub use site::{Form, Site};
+
+use crate::error::{Result, refuse};
+use crate::model::Model;
+
+pub struct Mesh {
+    /// One for each part.
+    pub patches: Vec<Arc<Patch>>,
+    pub junctions: Vec<Junction>,
+    /// The length of a vector of all nodal values.
+    pub freedoms: usize,
+    pub warnings: Vec<String>,
+}
+
+impl Mesh {
+    /// Meshes every part, unless the solution would clearly need more than `memory` bytes.
+    pub fn new(model: &Model, memory: f64) -> Result<Self> {
+        let junctions = junctions(model)?;
+        let mut layouts = Vec::new();
+        for index in 0..model.parts.len() {
+            let features = [0, 1].map(|axis| features::gather(model, &junctions, index, axis));
+            let [u, v] =
+                [0, 1].map(|axis| sizing::Layout::new(model, index, axis, &features[axis]));
+            layouts.push((features, [u, v]));
+        }
+        let counts = layouts.iter().map(|(_, layout)| layout.each_ref().map(|l| l.cells() + 1.0));
+        check_size(model, counts.clone(), memory)?;
+        if let Some((part, _)) =
+            model.parts.iter().zip(counts).find(|(_, n)| n[0].max(n[1]) > 100_001.0)
+        {
+            refuse!("part '{}' has too many divisions: the limit is 100,000 each way.", part.name);
+        }
+
+        let mut mesh = Self { patches: Vec::new(), junctions, freedoms: 0, warnings: Vec::new() };
+        for (index, (part, (features, layout))) in model.parts.iter().zip(layouts).enumerate() {
+            let axes = [0, 1].map(|axis| layout[axis].build(part, axis, &features[axis]));
+            let patch = Patch::new(part.clone(), index, axes, mesh.freedoms);
+            review::review(&patch, &features, &mut mesh.warnings)?;
+            mesh.freedoms += patch.freedoms();
+            mesh.patches.push(Arc::new(patch));
+        }
+        contact::warn_of_loose_edges(model, &mesh.junctions, &mut mesh.warnings);
+        Ok(mesh)
+    }
+
+    /// The sum of the sizes of some nodal forces, with moments taken over the size of their part.
+    pub fn force_size(&self, forces: &[f64]) -> f64 {
+        let sizes = self.patches.iter().flat_map(|patch| {
+            (0..patch.geometry.len()).map(|function| {
+                let lever = patch.geometry[function].norm() / patch.part.surface.size;
+                patch.vector(forces, function).norm()
+                    * if patch.is_value(function) { 1.0 } else { lever }
+            })
+        });
+        sizes.sum()
+    }
+
+    /// One displacement function for each distinct point of each part's mesh.
+    pub fn points(&self) -> impl Iterator<Item = (&Patch, usize)> {
+        self.patches
+            .iter()
+            .flat_map(|patch| patch.points().into_iter().map(move |function| (&**patch, function)))
+    }
+}
+
+/// Refuses a hopeless size from the numbers of nodes alone, before anything is built.
+fn check_size(model: &Model, nodes: impl Iterator<Item = [f64; 2]>, memory: f64) -> Result<()> {
+    let (mut unknowns, mut bytes) = (0.0, 0.0);
+    for (part, [m, n]) in model.parts.iter().zip(nodes) {
+        let block = (part.element.fields() * part.element.basis().order().pow(2)) as f64;
+        // A low estimate of the blocks in the matrix and in its nested-dissection factor.
+        let blocks = m * n * (4.0 + 4.0 * m.min(n).log2());
+        unknowns += m * n * block;
+        bytes += 8.0 * block * (blocks * block + 4.0 * m * n * model.cases.len() as f64);
+    }
+    check_memory(unknowns, bytes, memory)
+}
+
+pub fn check_memory(unknowns: f64, bytes: f64, memory: f64) -> Result<()> {
+    if bytes > memory {
+        let [bytes, memory] = [bytes, memory].map(|b| crate::error::short(b / 1e9));
+        refuse!(
+            "the model is too large: its {unknowns:.0} unknowns need about {bytes} GB of memory, \
+             and {memory} GB is free. Use fewer divisions, grade them, or use symmetry."
+        );
+    }
+    Ok(())
+}

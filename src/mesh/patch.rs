@@ -1,0 +1,194 @@
+//! A meshed part: its nodal values, and the cells that a place covers.
+
+use super::axis::Anchor;
+use super::{Axis, Cell, Pole, Side, Site};
+use crate::basis::{Hermite, Span, gauss};
+use crate::geometry::Vec3;
+use crate::model::Part;
+
+/// The nodal values of a part are, in order: x, y and z of every displacement function, then
+/// both shear angles of every shear function. A function is a product of one from each axis.
+pub struct Patch {
+    pub part: Part,
+    pub index: usize,
+    pub axes: [Axis; 2],
+    /// The position of its first nodal value among those of the model.
+    pub first: usize,
+    /// The nodal values of the surface itself, by displacement function.
+    pub geometry: Vec<Vec3>,
+    pub poles: Vec<Pole>,
+}
+
+/// What a place covers of one cell.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    pub cell: [usize; 2],
+    /// In the cell's unit square.
+    pub span: Span,
+}
+
+impl Piece {
+    /// Gauss points and weights along `axis`; a single point where the piece has no length.
+    pub fn rule(&self, axis: usize, count: usize) -> (Vec<f64>, Vec<f64>) {
+        let [from, to] = self.span[axis];
+        if from == to {
+            return (vec![from], vec![1.0]);
+        }
+        gauss(count).iter().map(|(x, w)| (from + x * (to - from), w * (to - from))).unzip()
+    }
+
+    /// Area or length per unit of the cell's coordinates; 1 for a point.
+    pub fn measure(&self, frame: &crate::geometry::Frame) -> f64 {
+        match self.span.map(|[from, to]| to > from) {
+            [true, true] => frame.area,
+            [true, false] => frame.tangents[0].norm(),
+            [false, true] => frame.tangents[1].norm(),
+            [false, false] => 1.0,
+        }
+    }
+}
+
+impl Patch {
+    pub fn new(part: Part, index: usize, axes: [Axis; 2], first: usize) -> Self {
+        let mut patch = Self { part, index, axes, first, geometry: Vec::new(), poles: Vec::new() };
+        // Each function takes a derivative of the exact surface, from its own side of any crease.
+        let [(grid_u, along_u), (grid_v, along_v)] = patch.axes.each_ref().map(|axis| {
+            let (mut grid, mut functions) = (Vec::new(), Vec::new());
+            for group in
+                axis.displacement.anchors.chunk_by(|a, b| a.line == b.line && a.side == b.side)
+            {
+                functions.extend(group.iter().map(|anchor| (grid.len(), anchor.derivative)));
+                let (t, sign) = (
+                    axis.lines[group[0].line],
+                    if group[0].side == Side::After { 2.0 } else { -2.0 },
+                );
+                grid.push([t, t + sign * axis.snap]);
+            }
+            (grid, functions)
+        });
+        let exact = patch.part.surface.shape.on_grid::<3>([&grid_u, &grid_v]);
+        let pairs = along_u.iter().flat_map(|u| along_v.iter().map(move |v| (u, v)));
+        patch.geometry =
+            pairs.map(|(u, v)| exact[u.0 * grid_v.len() + v.0][u.1][v.1].into()).collect();
+        let span = patch.part.surface.span();
+        let ends: Vec<_> = patch.part.surface.poles_touching(&span).collect();
+        patch.poles =
+            ends.into_iter().map(|(axis, end)| Pole::tie(&mut patch, axis, end)).collect();
+        patch
+    }
+
+    pub fn basis(&self) -> Hermite {
+        self.part.element.basis()
+    }
+
+    pub fn freedoms(&self) -> usize {
+        let shear = self.axes[0].shear.anchors.len() * self.axes[1].shear.anchors.len();
+        3 * self.geometry.len() + if self.part.element.has_shear() { 2 * shear } else { 0 }
+    }
+
+    /// The displacement function that is the product of one from each axis.
+    pub fn function(&self, [i, j]: [usize; 2]) -> usize {
+        i * self.axes[1].displacement.anchors.len() + j
+    }
+
+    pub fn anchors(&self, function: usize) -> [Anchor; 2] {
+        let [u, v] = self.axes.each_ref().map(|axis| &axis.displacement.anchors);
+        [u[function / v.len()], v[function % v.len()]]
+    }
+
+    /// Whether a function's nodal value is a displacement, and not a derivative of one.
+    pub fn is_value(&self, function: usize) -> bool {
+        self.anchors(function).iter().all(|anchor| anchor.derivative == 0)
+    }
+
+    /// The first of a displacement function's three nodal values.
+    pub fn displacement_freedom(&self, function: usize) -> usize {
+        self.first + 3 * function
+    }
+
+    /// The first of a shear function's two nodal values.
+    pub fn shear_freedom(&self, [i, j]: [usize; 2]) -> usize {
+        self.first + 3 * self.geometry.len() + 2 * (i * self.axes[1].shear.anchors.len() + j)
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.axes[0].nodes() * self.axes[1].nodes()
+    }
+
+    /// The node of each nodal value.
+    pub fn node_of_freedoms(&self) -> Vec<usize> {
+        let [u, v] = &self.axes;
+        let mut spaces = vec![(&u.displacement, &v.displacement, 3)];
+        spaces.extend(self.part.element.has_shear().then_some((&u.shear, &v.shear, 2)));
+        let mut nodes = Vec::with_capacity(self.freedoms());
+        for (along_u, along_v, fields) in spaces {
+            for a in &along_u.anchors {
+                for b in &along_v.anchors {
+                    nodes.extend(std::iter::repeat_n(
+                        u.node(a.line) * v.nodes() + v.node(b.line),
+                        fields,
+                    ));
+                }
+            }
+        }
+        nodes
+    }
+
+    /// One displacement function for each distinct point of the mesh.
+    pub fn points(&self) -> Vec<usize> {
+        let repeats = |f: &usize| self.poles.iter().any(|pole| pole.values[1..].contains(f));
+        (0..self.geometry.len()).filter(|&f| self.is_value(f)).filter(|f| !repeats(f)).collect()
+    }
+
+    /// Every cell, running along v first.
+    pub fn cells(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let [m, n] = self.axes.each_ref().map(Axis::cells);
+        (0..m).flat_map(move |i| (0..n).map(move |j| [i, j]))
+    }
+
+    pub fn cell(&self, index: [usize; 2]) -> Cell<'_> {
+        Cell::new(self, index)
+    }
+
+    pub fn pieces(&self, span: &Span) -> Vec<Piece> {
+        let [along_u, along_v] = [0, 1].map(|axis| self.axes[axis].overlaps(span[axis]));
+        let pairs = along_u.iter().flat_map(|u| along_v.iter().map(move |v| (u, v)));
+        pairs.map(|(u, v)| Piece { cell: [u.0, v.0], span: [u.1, v.1] }).collect()
+    }
+
+    /// A span with its sides moved on to the mesh lines that were made for them. One that lies on
+    /// a pole shrinks to a point.
+    pub fn snapped(&self, span: &Span) -> Span {
+        let mut span = [0, 1].map(|axis| self.axes[axis].snapped(span[axis]));
+        if let Some((axis, _)) = self.part.surface.pole_under(&span) {
+            span[1 - axis][1] = span[1 - axis][0];
+        }
+        span
+    }
+
+    /// The Gauss points of a piece, with the length or area that each stands for.
+    pub fn stations(&self, piece: &Piece) -> Vec<(Site, f64)> {
+        let cell = self.cell(piece.cell);
+        let [(us, u_weights), (vs, v_weights)] =
+            [0, 1].map(|k| piece.rule(k, self.basis().count()));
+        let mut stations = Vec::new();
+        for (u, u_weight) in us.iter().zip(&u_weights) {
+            for (v, v_weight) in vs.iter().zip(&v_weights) {
+                let site = Site::new(&cell, [*u, *v]);
+                let weight = u_weight * v_weight * piece.measure(&site.frame);
+                stations.push((site, weight));
+            }
+        }
+        stations
+    }
+
+    pub fn site(&self, at: [f64; 2], sides: [Side; 2]) -> Site {
+        let [u, v] = [0, 1].map(|axis| self.axes[axis].locate(at[axis], sides[axis]));
+        Site::new(&self.cell([u.0, v.0]), [u.1, v.1])
+    }
+
+    /// Each displacement function's nodal values, as a vector, from a vector for the whole model.
+    pub fn vector(&self, values: &[f64], function: usize) -> Vec3 {
+        Vec3::from_column_slice(&values[self.displacement_freedom(function)..][..3])
+    }
+}

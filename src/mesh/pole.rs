@@ -1,0 +1,66 @@
+//! An edge that is a single point: one displacement and one gradient serve all its nodes.
+
+use nalgebra::Matrix3;
+
+use super::Patch;
+use crate::geometry::Vec3;
+
+/// The displacement functions of a collapsed edge. Second derivatives away from it stay free.
+pub struct Pole {
+    /// These all take the pole's displacement.
+    pub values: Vec<usize>,
+    /// Derivatives along the edge.
+    pub zeros: Vec<usize>,
+    /// Slopes away from the edge, each with its weights on the columns of the gradient.
+    pub slopes: Vec<(usize, Vec<f64>)>,
+    /// The number of those columns: two on a smooth cap, and three at a cone's apex.
+    pub rank: usize,
+}
+
+impl Pole {
+    /// Finds the functions, and makes the patch's geometry obey the same rule exactly.
+    pub(super) fn tie(patch: &mut Patch, axis: usize, end: usize) -> Self {
+        let line = end * patch.axes[axis].cells();
+        let (mut values, mut zeros, mut slopes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut spread = Matrix3::zeros();
+        for function in 0..patch.geometry.len() {
+            let anchors = patch.anchors(function);
+            match (
+                anchors[axis].line == line,
+                anchors[axis].derivative,
+                anchors[1 - axis].derivative,
+            ) {
+                (true, 0, 0) => values.push(function),
+                (true, 0, _) => zeros.push(function),
+                (true, 1, along) => {
+                    let step =
+                        patch.part.surface.range(1 - axis) / patch.axes[1 - axis].cells() as f64;
+                    let slope = patch.geometry[function] * step.powi(along as i32);
+                    spread += slope * slope.transpose();
+                    slopes.push(function);
+                }
+                _ => {}
+            }
+        }
+        let eigen = spread.symmetric_eigen();
+        let directions: Vec<Vec3> = (0..3)
+            .filter(|&k| eigen.eigenvalues[k] > 1e-12 * eigen.eigenvalues.max())
+            .map(|k| eigen.eigenvectors.column(k).into())
+            .collect();
+        let apex = patch.geometry[values[0]];
+        values.iter().for_each(|&function| patch.geometry[function] = apex);
+        zeros.iter().for_each(|&function| patch.geometry[function] = Vec3::zeros());
+        let weigh = |function: usize| {
+            let slope = &mut patch.geometry[function];
+            let weights: Vec<f64> = directions.iter().map(|d| d.dot(slope)).collect();
+            *slope = directions.iter().zip(&weights).map(|(d, w)| d * *w).sum();
+            (function, weights)
+        };
+        Self {
+            values,
+            zeros,
+            slopes: slopes.into_iter().map(weigh).collect(),
+            rank: directions.len(),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Warnings about a mesh, and about the limits of shell theory.
+
+use super::Patch;
+use super::features::{Disturbance, Feature};
+use super::sizing::bending_length;
+use crate::basis::Hermite;
+use crate::error::{Result, refuse, short};
+use crate::geometry::{PARAMETERS, Seam, pair};
+
+/// The largest thickness over radius for which shell theory is trusted.
+const THIN: f64 = 0.05;
+
+/// The worst value found, and the parameters there.
+#[derive(Default)]
+struct Worst(f64, [f64; 2]);
+
+impl Worst {
+    fn offer(&mut self, value: f64, at: [f64; 2]) {
+        if value > self.0 || value.is_nan() {
+            *self = Self(if value.is_nan() { f64::INFINITY } else { value }, at);
+        }
+    }
+
+    fn place(&self) -> String {
+        format!("(u, v) = ({}, {})", short(self.1[0]), short(self.1[1]))
+    }
+}
+
+pub fn review(
+    patch: &Patch,
+    features: &[Vec<Feature>; 2],
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    let (part, name) = (&patch.part, &patch.part.name);
+    let (mut thick, mut stray, mut bent) = (Worst::default(), Worst::default(), Worst::default());
+    let positions = [0.02, 0.5, 0.98];
+    let grid = patch.cell([0, 0]).grid([&positions, &positions]);
+    for index in patch.cells() {
+        let cell = patch.cell(index);
+        let (frames, middle) = (cell.frames(&grid), cell.spot([0.5; 2]));
+        let (exact, thickness) = (part.surface.frame(middle.at), cell.section().thickness(middle));
+        stray.offer(
+            (frames[4].position - exact.position).dot(&exact.normal()).abs() / thickness,
+            middle.at,
+        );
+        bent.offer((frames[4].normal() - exact.normal()).norm(), middle.at);
+        bent.offer(
+            (frames[4].position - exact.position).norm() * exact.largest_curvature() * 10.0,
+            middle.at,
+        );
+        if !near_apex(patch, middle.at) {
+            let (k, _) = (frames.iter().enumerate()).fold((4, 0.0), |best, (k, f)| {
+                if f.largest_curvature() > best.1 { (k, f.largest_curvature()) } else { best }
+            });
+            let spot = cell.spot([positions[k / 3], positions[k % 3]]);
+            let curvature = part.surface.frame(spot.at).largest_curvature();
+            thick.offer(curvature * cell.section().thickness(spot), spot.at);
+        }
+    }
+    if bent.0 > 0.5 {
+        refuse!(
+            "part '{name}' has too few divisions to follow its surface near {}. Give it more, or \
+             leave divisions out.",
+            bent.place()
+        );
+    }
+    if stray.0 > if patch.basis() == Hermite::Cubic { 0.1 } else { 0.05 } {
+        warnings.push(format!(
+            "the mesh of part '{name}' strays from its surface by {} of the thickness near {}, which \
+             disturbs the bending stresses. Give it more divisions, or leave divisions out.",
+            short(stray.0),
+            stray.place()
+        ));
+    }
+    if thick.0 > THIN * 1.001 {
+        warnings.push(format!(
+            "part '{name}' is thick for thin-shell theory: thickness / radius is {} near {}, above \
+             {THIN}. Expect errors of about half that ratio in the stresses there.",
+            short(thick.0),
+            thick.place()
+        ));
+    }
+    for axis in 0..2 {
+        if let (Seam::Ajar(gap), true) = (part.surface.seams[axis], part.closed) {
+            warnings.push(format!(
+                "the edges {0}0 and {0}1 of part '{name}' are only {1} apart, but do not meet, so \
+                 the part has a slit. Use the exact range, such as 2 * np.pi, or pass closed=False.",
+                PARAMETERS[axis],
+                short(gap)
+            ));
+        }
+        let coarse = coarsest_edge_zone(patch, axis, &features[axis]);
+        if coarse.0 > if patch.basis() == Hermite::Cubic { 1.5 } else { 4.0 } {
+            warnings.push(format!(
+                "the elements of part '{name}' beside {} = {} are {} times as long as the edge zone, \
+                 sqrt(radius * thickness), so the moments there are too low. Grade the divisions \
+                 towards that line, or leave divisions out.",
+                PARAMETERS[axis],
+                short(coarse.1[axis]),
+                short(coarse.0)
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Any cone is thick close to its apex, which is no news.
+fn near_apex(patch: &Patch, at: [f64; 2]) -> bool {
+    let surface = &patch.part.surface;
+    let span = surface.span();
+    surface.poles_touching(&span).zip(&patch.poles).any(|((axis, end), pole)| {
+        pole.rank == 3 && (at[axis] - span[axis][end]).abs() < 0.25 * surface.range(axis)
+    })
+}
+
+/// The longest element beside a clamp, joint, rib or step, in lengths of the edge zone.
+fn coarsest_edge_zone(patch: &Patch, axis: usize, features: &[Feature]) -> Worst {
+    let (mut worst, lines) = (Worst::default(), &patch.axes[axis].lines);
+    for feature in features.iter().filter(|f| f.disturbance == Disturbance::Strong) {
+        let Some(line) = patch.axes[axis].line_at(feature.at) else { continue };
+        let beside = &lines[line.max(1) - 1..(line + 2).min(lines.len())];
+        let length = beside.windows(2).fold(0.0, |m, w| (w[1] - w[0]).max(m));
+        let others = &patch.axes[1 - axis].lines;
+        let at = pair(axis, feature.at, (others[0] + others[others.len() - 1]) / 2.0);
+        let frame = patch.part.surface.frame(at);
+        // Only the curvature along the line confines bending to a narrow zone.
+        let along =
+            frame.second[1 - axis].dot(&frame.normal()) / frame.tangents[1 - axis].norm_squared();
+        worst.offer(
+            length / bending_length(&frame, axis, patch.part.thickness(at), along.abs()),
+            at,
+        );
+    }
+    worst
+}

@@ -1,0 +1,87 @@
+//! The motion of one point of a shell, as a linear function of the nodal values.
+
+use super::Cell;
+use crate::basis::{Spot, slot};
+use crate::geometry::{Frame, Vec3};
+
+/// A vector that depends linearly on nodal values: each index with its coefficient.
+pub type Form = Vec<(usize, Vec3)>;
+
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub part: usize,
+    pub cell: [usize; 2],
+    /// In the cell's unit square.
+    pub position: [f64; 2],
+    pub spot: Spot,
+    pub frame: Frame,
+    /// For each displacement function that matters here: its first nodal value, and the
+    /// function's value and two slopes.
+    pub terms: Vec<(usize, [f64; 3])>,
+    /// For each shear function: its first nodal value, and the function's value.
+    pub shear_terms: Vec<(usize, f64)>,
+}
+
+impl Site {
+    pub fn new(cell: &Cell, position: [f64; 2]) -> Self {
+        // A pole has no frame of its own, so slopes are taken just beside it.
+        let beside = cell.off_pole(position, 1e-5);
+        let [on, near] = [position, beside].map(|[u, v]| cell.grid([&[u], &[v]]));
+        let mut frame = cell.frames(&near).swap_remove(0);
+        if beside != position {
+            frame.position = cell.frame(position).position;
+        }
+        let (scales, has_shear) = (cell.scales(), cell.patch.part.element.has_shear());
+        let (mut terms, mut shear_terms) = (Vec::new(), Vec::new());
+        for [a, b] in cell.locals() {
+            let (scale, jet) = (scales[0][a] * scales[1][b], near.shape(0, [a, b]));
+            let value = on.shape(0, [a, b])[slot::VALUE];
+            let shape = [value, jet[slot::FIRST[0]], jet[slot::FIRST[1]]].map(|x| x * scale);
+            if shape != [0.0; 3] {
+                terms.push((cell.freedom(0, [a, b]), shape));
+            }
+            if has_shear && value != 0.0 {
+                shear_terms.push((cell.freedom(3, [a, b]), shape[0]));
+            }
+        }
+        let (part, spot) = (cell.patch.index, cell.spot(position));
+        Self { part, cell: cell.index, position, spot, frame, terms, shear_terms }
+    }
+
+    /// The form whose coefficient, for each displacement function and component, is `entry`.
+    fn form(&self, entry: impl Fn(&[f64; 3], usize) -> Vec3) -> Form {
+        let all =
+            self.terms.iter().flat_map(|(first, shape)| (0..3).map(move |c| (first + c, shape, c)));
+        all.map(|(index, shape, c)| (index, entry(shape, c)))
+            .filter(|t| t.1 != Vec3::zeros())
+            .collect()
+    }
+
+    pub fn displacement(&self) -> Form {
+        self.form(|shape, component| Vec3::ith(component, shape[0]))
+    }
+
+    /// The derivative of the displacement per unit length of the line along `axis`.
+    pub fn slope(&self, axis: usize) -> Form {
+        let length = self.frame.tangents[axis].norm();
+        self.form(|shape, component| Vec3::ith(component, shape[1 + axis] / length))
+    }
+
+    /// The tilt of the material normal away from the normal of the deformed surface.
+    pub fn shear(&self) -> Form {
+        let both = |&(first, value): &(usize, f64)| {
+            [0, 1].map(|k| (first + k, self.frame.axes[k] * value))
+        };
+        self.shear_terms.iter().flat_map(both).collect()
+    }
+
+    /// The rotation vector of the material normal. See [`Frame::spin`] for `along`.
+    pub fn rotation(&self, along: Option<usize>) -> Form {
+        let spins = [0, 1].map(|axis| [0, 1, 2].map(|c| self.frame.spin(axis, c, along)));
+        let mut form = self.form(|shape, c| spins[0][c] * shape[1] + spins[1][c] * shape[2]);
+        form.extend(
+            self.shear().into_iter().map(|(index, tilt)| (index, self.frame.normal().cross(&tilt))),
+        );
+        form
+    }
+}

@@ -1,0 +1,127 @@
+//! Load cases.
+
+use serde::{Deserialize, Serialize};
+
+use super::Place;
+use crate::basis::{Panel, Smooth, Spot};
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Case {
+    pub name: String,
+    pub loads: Vec<Load>,
+}
+
+impl Case {
+    /// The mean temperature of a part's wall, and its gradient along the normal.
+    pub fn temperature(&self, part: usize, spot: Spot) -> [f64; 2] {
+        let mut sum = [0.0; 2];
+        for load in self.loads.iter().filter(|l| l.place.part == part && l.place.holds(spot.inside))
+        {
+            if let Action::Temperature(field) = &load.action {
+                let value = field.value(spot);
+                sum = [0, 1].map(|k| sum[k] + load.factor * value[k]);
+            }
+        }
+        sum
+    }
+
+    /// Whether anything is imposed on the structure other than forces.
+    pub fn imposes(&self) -> bool {
+        self.loads.iter().any(|load| load.action.field().is_some())
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Load {
+    pub place: Place,
+    pub factor: f64,
+    pub action: Action,
+}
+
+/// Forces and moments are per unit of the place: of area, of length, or whole on a point.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Action {
+    /// Along the normal, per area of the surface or of a face.
+    Pressure {
+        value: Distribution,
+        face: Option<Face>,
+        follower: bool,
+    },
+    Force(Distribution),
+    Moment(Distribution),
+    /// A moment about the tangent of a line.
+    LineMoment(Distribution),
+    /// An acceleration, acting on a part and its ribs.
+    Gravity([f64; 3]),
+    /// A movement of the supports within the place.
+    Settlement(Smooth),
+    /// A turn of the supports within the place, about their lines.
+    Tilt(Smooth),
+    /// The mean, and the gradient along the normal.
+    Temperature(Smooth),
+    /// A temperature of one rib, over that of its shell.
+    RibTemperature {
+        rib: usize,
+        value: Smooth,
+    },
+}
+
+impl Action {
+    pub fn distribution(&self) -> Option<&Distribution> {
+        match self {
+            Self::Pressure { value, .. }
+            | Self::Force(value)
+            | Self::Moment(value)
+            | Self::LineMoment(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The value of an action that is imposed point by point.
+    pub fn field(&self) -> Option<&Smooth> {
+        match self {
+            Self::Settlement(value)
+            | Self::Tilt(value)
+            | Self::Temperature(value)
+            | Self::RibTemperature { value, .. } => Some(value),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Face {
+    Bottom,
+    Top,
+}
+
+/// A function that is only ever integrated.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Distribution {
+    /// Any kinks and jumps follow parameter lines.
+    Smooth(Smooth),
+    /// Panels that tile the place, and shrink towards kinks and jumps along other curves.
+    Rough(Vec<Panel>),
+}
+
+impl Distribution {
+    pub fn panels(&self) -> &[Panel] {
+        match self {
+            Self::Smooth(smooth) => &smooth.panels,
+            Self::Rough(panels) => panels,
+        }
+    }
+
+    /// The parameters along `axis` at which it has a kink or a jump.
+    pub fn lines(&self, axis: usize) -> Vec<f64> {
+        if let Self::Smooth(smooth) = self { smooth.jumps(axis) } else { Vec::new() }
+    }
+
+    /// How many elements along a side of the place would follow its variation.
+    pub fn cells(&self, axis: usize) -> usize {
+        if let Self::Smooth(smooth) = self { smooth.cells(axis) } else { 32 }
+    }
+}

@@ -1,0 +1,83 @@
+//! Through the thickness: layers, offsets, smeared bars and ribs, and the profiles of line ribs.
+
+mod profile;
+mod wall;
+
+use serde::{Deserialize, Serialize};
+
+pub use profile::Profile;
+pub use wall::{Level, Strain, Wall};
+
+use crate::basis::{Smooth, Spot};
+use crate::material::{Material, turn_strain};
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Layer {
+    pub material: Material,
+    pub thickness: Smooth,
+    /// From direction 1 towards direction 2.
+    pub angle: f64,
+}
+
+/// Parallel bars or ribs, spread evenly over the surface.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Smeared {
+    pub material: Material,
+    pub angle: f64,
+    /// Per unit width, like `inertia` and `torsion`.
+    pub area: f64,
+    /// The second moment of area about the bars' own centroid.
+    pub inertia: f64,
+    pub torsion: f64,
+    /// The centroid lies `anchor * thickness + height` above the middle of the layers.
+    pub anchor: f64,
+    pub height: f64,
+}
+
+impl Smeared {
+    /// The centroid's height above the middle of the layers, and the height whose temperature
+    /// the bars take. What stands outside the wall takes the wall's mean.
+    fn levers(&self, thickness: f64) -> [f64; 2] {
+        let lever = self.anchor * thickness + self.height;
+        [lever, if lever.abs() <= thickness / 2.0 { lever } else { 0.0 }]
+    }
+
+    /// The axial stress, a `share` of the way from the bottom of the bars to their top.
+    pub fn stress(
+        &self,
+        offset: f64,
+        thickness: f64,
+        share: f64,
+        strain: &Strain,
+        temperature: [f64; 2],
+    ) -> f64 {
+        let [lever, heated] = self.levers(thickness);
+        let z = offset + lever + (share - 0.5) * (12.0 * self.inertia / self.area).sqrt();
+        let total =
+            turn_strain(self.angle) * (strain.fixed_rows::<3>(0) + strain.fixed_rows::<3>(3) * z);
+        let free = self.material.expansion[0] * (temperature[0] + temperature[1] * heated);
+        self.material.moduli[0] * (total[0] - free)
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Section {
+    /// From the bottom face up.
+    pub layers: Vec<Layer>,
+    pub smeared: Vec<Smeared>,
+    /// The height of the middle of the layers above the surface.
+    pub offset: f64,
+    /// Multiplies the sum of the layers' transverse shear stiffnesses. Without it, the
+    /// stiffness is the one that stores the energy of the true shear stresses.
+    pub shear_factor: Option<f64>,
+}
+
+impl Section {
+    pub fn is_uniform(&self) -> bool {
+        self.layers.iter().all(|layer| layer.thickness.is_constant())
+    }
+
+    pub fn thickness(&self, at: Spot) -> f64 {
+        self.layers.iter().map(|layer| layer.thickness.value(at)[0]).sum()
+    }
+}

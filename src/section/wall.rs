@@ -1,0 +1,209 @@
+//! A section at one point: its stiffness, mass and stresses.
+
+use nalgebra::{Matrix2, Matrix3, SMatrix, SVector, Vector2};
+use serde::Deserialize;
+
+use super::Section;
+use crate::basis::{Spot, gauss};
+use crate::error::{Result, refuse, short};
+use crate::geometry::Vec3;
+use crate::material::{turn_strain, turn_stress};
+
+/// Membrane strains (11, 22, twice 12), curvatures (likewise) and transverse shears (13, 23).
+/// The forces that work on them, N, M and Q, have the same layout.
+pub type Strain = SVector<f64, 8>;
+
+/// A height in the wall.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Level {
+    /// From 0 at the bottom to 1 at the top, of the wall or of one layer.
+    Share(f64),
+    /// Above the surface.
+    Height(f64),
+}
+
+#[derive(Clone, Debug)]
+pub struct Wall {
+    /// The heights of the faces and interfaces above the surface, from the bottom up.
+    pub levels: Vec<f64>,
+    pub stiffness: SMatrix<f64, 8, 8>,
+    /// Per unit area.
+    pub mass: f64,
+    /// The first moment of the mass about the surface.
+    pub mass_moment: f64,
+    /// The strains of a free piece, per unit of mean temperature and of its gradient.
+    thermal: [Strain; 2],
+    moduli: Vec<Matrix3<f64>>,
+    /// For bending of the layers along each direction: the neutral height, and the stiffness.
+    neutral: [[f64; 2]; 2],
+}
+
+impl Wall {
+    pub fn new(section: &Section, at: Spot) -> Self {
+        let thickness = section.thickness(at);
+        let mut levels = vec![section.offset - thickness / 2.0];
+        for (k, layer) in section.layers.iter().enumerate() {
+            levels.push(levels[k] + layer.thickness.value(at)[0]);
+        }
+        let mut wall = Self {
+            levels,
+            stiffness: SMatrix::zeros(),
+            mass: 0.0,
+            mass_moment: 0.0,
+            thermal: [Strain::zeros(); 2],
+            moduli: section.layers.iter().map(|l| l.material.plane_stress(l.angle)).collect(),
+            neutral: [[0.0; 2]; 2],
+        };
+        for (k, layer) in section.layers.iter().enumerate() {
+            let (low, high) = (wall.levels[k], wall.levels[k + 1]);
+            let (depth, middle) = (high - low, (low + high) / 2.0);
+            let moments = [depth, depth * middle, depth * (middle * middle + depth * depth / 12.0)];
+            let heated = [0, 1].map(|i| moments[i + 1] - section.offset * moments[i]);
+            let expansion = layer.material.thermal_strain(layer.angle);
+            wall.add(wall.moduli[k], layer.material.density, expansion, moments, heated);
+        }
+        wall.neutral = [0, 1].map(|i| {
+            let [a, b, d] = [(i, i), (i, i + 3), (i + 3, i + 3)].map(|at| wall.stiffness[at]);
+            [b / a, d - b * b / a]
+        });
+        let shear = wall.shear_stiffness(section);
+        wall.stiffness.fixed_view_mut::<2, 2>(6, 6).copy_from(&shear);
+        for bars in &section.smeared {
+            wall.add_smeared(bars, section.offset, thickness);
+        }
+        if wall.thermal != [Strain::zeros(); 2]
+            && let Some(factor) = wall.stiffness.cholesky()
+        {
+            wall.thermal = wall.thermal.map(|forces| factor.solve(&forces));
+        }
+        wall
+    }
+
+    /// Adds material with `moments` of area of orders 0 to 2. `heated` holds the moments of
+    /// orders 0 and 1 of the temperature that a unit gradient gives it.
+    fn add(
+        &mut self,
+        modulus: Matrix3<f64>,
+        density: f64,
+        expansion: Vec3,
+        moments: [f64; 3],
+        heated: [f64; 2],
+    ) {
+        let restraint = modulus * expansion;
+        for i in 0..2 {
+            for j in 0..2 {
+                let mut block = self.stiffness.fixed_view_mut::<3, 3>(3 * i, 3 * j);
+                block += modulus * moments[i + j];
+            }
+            for (forces, moment) in self.thermal.iter_mut().zip([moments[i], heated[i]]) {
+                let mut rows = forces.fixed_rows_mut::<3>(3 * i);
+                rows += restraint * moment;
+            }
+        }
+        self.mass += density * moments[0];
+        self.mass_moment += density * moments[1];
+    }
+
+    fn add_smeared(&mut self, bars: &super::Smeared, offset: f64, thickness: f64) {
+        let (material, turn) = (&bars.material, turn_strain(bars.angle));
+        let [lever, inside] = bars.levers(thickness);
+        let z = offset + lever;
+        let moments = [bars.area, bars.area * z, bars.area * z * z + bars.inertia];
+        let axial = turn.row(0).transpose() * turn.row(0) * material.moduli[0];
+        let heated = [moments[0] * inside, moments[1] * inside];
+        self.add(axial, material.density, material.thermal_strain(bars.angle), moments, heated);
+        // A bar twists by half the engineering twist of the shell.
+        let twist = turn.row(2) / 2.0;
+        let mut bending = self.stiffness.fixed_view_mut::<3, 3>(3, 3);
+        bending += twist.transpose() * twist * material.shear_moduli[0] * bars.torsion;
+        if bars.inertia > 0.0 {
+            let along = Vector2::new(bars.angle.cos(), bars.angle.sin());
+            let mut shear = self.stiffness.fixed_view_mut::<2, 2>(6, 6);
+            shear += along * along.transpose() * (5.0 / 6.0 * material.shear_moduli[1] * bars.area);
+        }
+    }
+
+    fn shear_stiffness(&self, section: &Section) -> Matrix2<f64> {
+        let invert = |m: Matrix2<f64>| m.try_inverse().unwrap_or_default();
+        let (mut plain, mut compliance) = (Matrix2::zeros(), Matrix2::zeros());
+        for (k, layer) in section.layers.iter().enumerate() {
+            let own = layer.material.shear_compliance(layer.angle);
+            let depth = self.levels[k + 1] - self.levels[k];
+            plain += invert(own) * depth;
+            for (x, weight) in gauss(3) {
+                let shape = Matrix2::from_diagonal(&self.shear_shape(self.levels[k] + x * depth));
+                compliance += shape * own * shape * (weight * depth);
+            }
+        }
+        section.shear_factor.map_or_else(|| invert(compliance), |factor| plain * factor)
+    }
+
+    /// Transverse shear stress per unit shear force, from equilibrium in cylindrical bending.
+    fn shear_shape(&self, z: f64) -> Vector2<f64> {
+        Vector2::from_fn(|i, _| {
+            let [neutral, stiffness] = self.neutral[i];
+            let layers = self.moduli.iter().zip(self.levels.windows(2));
+            let moments = layers.map(|(modulus, faces)| {
+                let [low, high] = [faces[0], z.clamp(faces[0], faces[1])].map(|z| z - neutral);
+                modulus[(i, i)] * (low * low - high * high) / 2.0
+            });
+            moments.sum::<f64>() / stiffness
+        })
+    }
+
+    pub fn faces(&self) -> [f64; 2] {
+        [self.levels[0], self.levels[self.levels.len() - 1]]
+    }
+
+    /// The strain at which a temperature (mean, gradient) gives no section forces.
+    pub fn free_strain(&self, temperature: [f64; 2]) -> Strain {
+        self.thermal[0] * temperature[0] + self.thermal[1] * temperature[1]
+    }
+
+    /// Typical membrane and bending stiffnesses, for scaling.
+    pub fn typical_stiffness(&self) -> [f64; 2] {
+        [0, 3].map(|i| self.stiffness[(i, i)].max(self.stiffness[(i + 1, i + 1)]))
+    }
+
+    /// The layer and the height of a level. On an interface the upper layer is taken.
+    pub fn find(&self, level: Level, layer: Option<usize>) -> Result<(usize, f64)> {
+        let count = self.moduli.len();
+        let [low, high] = match layer {
+            None => self.faces(),
+            Some(k) if k < count => [self.levels[k], self.levels[k + 1]],
+            Some(k) => refuse!("layer={k} does not exist: the layers here are 0 to {}.", count - 1),
+        };
+        let z = match level {
+            Level::Share(share) => low + share * (high - low),
+            Level::Height(z) => z,
+        };
+        let slack = 1e-9 * (high - low);
+        if !(low - slack..=high + slack).contains(&z) {
+            let what = if layer.is_some() { "layer" } else { "wall" };
+            let [z, low, high] = [z, low, high].map(short);
+            refuse!("z={z} is outside the {what}, which spans {low} to {high} here.");
+        }
+        let below = self.levels[1..count].partition_point(|&level| level <= z + slack);
+        Ok((layer.unwrap_or(below), z))
+    }
+
+    /// Stresses (11, 22, 12, 13, 23) at height `z` in a layer, on axes turned by `angle`.
+    pub fn stress(
+        &self,
+        section: &Section,
+        (layer, z): (usize, f64),
+        (strain, shear_force): (&Strain, Vector2<f64>),
+        temperature: [f64; 2],
+        angle: f64,
+    ) -> [f64; 5] {
+        let own = &section.layers[layer];
+        let warming = temperature[0] + temperature[1] * (z - section.offset);
+        let total = strain.fixed_rows::<3>(0) + strain.fixed_rows::<3>(3) * z;
+        let elastic = total - own.material.thermal_strain(own.angle) * warming;
+        let plane = turn_stress(angle) * self.moduli[layer] * elastic;
+        let shear =
+            nalgebra::Rotation2::new(-angle) * self.shear_shape(z).component_mul(&shear_force);
+        [plane[0], plane[1], plane[2], shear[0], shear[1]]
+    }
+}

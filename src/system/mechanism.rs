@@ -1,0 +1,158 @@
+//! Rigid motions that the supports and joints leave free.
+//!
+//! They are found on the exact geometry before anything is solved, since a factorisation cannot
+//! tell a mechanism from a soft spring.
+
+use faer::{Mat, Side};
+
+use crate::error::{Error, Result, triple};
+use crate::geometry::Vec3;
+use crate::mesh::Junction;
+use crate::model::{Hold, Model, Place};
+
+/// Each part moves by a translation and by a rotation about `centre`, times `size`.
+struct Motions {
+    centre: Vec3,
+    size: f64,
+    /// The sum of the outer products of all conditions on the motions.
+    gram: Mat<f64>,
+}
+
+impl Motions {
+    /// Prevents the displacement along `shift` at `point`, plus the rotation about `turn`, of
+    /// one part against the ground or against a second part.
+    fn prevent(&mut self, parts: &[usize], point: Vec3, shift: Vec3, turn: Vec3) {
+        let lever = (point - self.centre).cross(&shift) / self.size + turn;
+        let signed = parts.iter().zip([1.0, -1.0]);
+        let row: Vec<(usize, f64)> = signed
+            .flat_map(|(part, sign)| {
+                shift.iter().chain(&lever).enumerate().map(move |(k, x)| (6 * part + k, sign * x))
+            })
+            .collect();
+        for &(i, a) in &row {
+            row.iter().for_each(|&(j, b)| self.gram[(i, j)] += a * b);
+        }
+    }
+
+    /// Names a motion of one part, which is a translation if it can be.
+    fn describe(&self, shift: Vec3, turn: Vec3) -> String {
+        let direction = |vector: Vec3| {
+            let unit = vector.normalize() * vector[vector.iamax()].signum();
+            if unit.max() > 1.0 - 1e-9 {
+                ["x", "y", "z"][unit.imax()].to_string()
+            } else {
+                triple(unit.into(), 1.0)
+            }
+        };
+        if turn.norm() < 1e-6 * shift.norm() {
+            return format!("translation along {}", direction(shift));
+        }
+        let (unit, through) = (
+            turn.normalize(),
+            self.centre + turn.cross(&shift) * (self.size / turn.norm_squared()),
+        );
+        let through = through - unit * unit.dot(&through);
+        format!(
+            "rotation about an axis along {} through {}",
+            direction(turn),
+            triple(through.into(), self.size)
+        )
+    }
+}
+
+pub fn check_rigid_motions(model: &Model, junctions: &[Junction]) -> Result<()> {
+    let whole = |part: usize| Place { part, span: model.parts[part].surface.span() };
+    let points: Vec<Vec3> = (0..model.parts.len())
+        .flat_map(|part| {
+            whole(part).spread(4).into_iter().map(move |at| model.parts[part].surface.position(at))
+        })
+        .collect();
+    let centre = points.iter().sum::<Vec3>() / points.len() as f64;
+    let size = points.iter().fold(0.0, |m, x| (x - centre).norm().max(m));
+    let count = 6 * model.parts.len();
+    let mut motions = Motions { centre, size, gram: Mat::zeros(count, count) };
+    let (none, unit) = (Vec3::zeros(), |c: usize| Vec3::ith(c, 1.0));
+    for support in &model.supports {
+        let (place, part) = (&support.place, [support.place.part]);
+        for frame in model.frames(place) {
+            let mut shifts: Vec<Vec3> =
+                support.hold.directions().iter().map(|d| d.at(&frame)).collect();
+            if let Hold::Spring(stiffness) = support.hold {
+                shifts.extend((0..3).filter(|&c| stiffness[c] > 0.0).map(unit));
+            }
+            shifts
+                .into_iter()
+                .for_each(|shift| motions.prevent(&part, frame.position, shift, none));
+            support
+                .hold
+                .rotations(place, &frame)
+                .into_iter()
+                .for_each(|turn| motions.prevent(&part, none, none, turn));
+        }
+    }
+    for junction in junctions {
+        let (line, frames) = (&junction.lines[0], model.frames(&junction.lines[0]));
+        for (k, other) in junction.lines.iter().enumerate().skip(1) {
+            let rigid = (0..k).find(|&m| junction.labels[m] == junction.labels[k]).zip(line.line());
+            for frame in &frames {
+                (0..3).for_each(|c| {
+                    motions.prevent(&[line.part, other.part], frame.position, unit(c), none)
+                });
+                if let Some((m, axis)) = rigid {
+                    motions.prevent(
+                        &[junction.lines[m].part, other.part],
+                        none,
+                        none,
+                        frame.tangent(axis),
+                    );
+                }
+            }
+        }
+    }
+
+    let Ok(eigen) = motions.gram.self_adjoint_eigen(Side::Lower) else { return Ok(()) };
+    let values = eigen.S().column_vector();
+    let free = values.iter().take_while(|&&value| value <= 1e-14 * values[count - 1]).count();
+    let mut lines = Vec::new();
+    for (index, part) in model.parts.iter().enumerate() {
+        let modes = (0..free)
+            .map(|mode| std::array::from_fn(|k| eigen.U()[(6 * index + (k + 3) % 6, mode)]));
+        let mut names: Vec<String> = (echelon(modes.collect()).into_iter())
+            .map(|mode| {
+                motions.describe(
+                    Vec3::from_column_slice(&mode[3..]),
+                    Vec3::from_column_slice(&mode[..3]),
+                )
+            })
+            .collect();
+        names.sort_by_key(|name| name.starts_with("rotation"));
+        if !names.is_empty() {
+            lines.push(format!("part '{}' can move freely: {}", part.name, names.join("; ")));
+        }
+    }
+    if lines.is_empty() {
+        return Ok(());
+    }
+    let cure = if model.parts.len() > 1 { "Add supports or joints" } else { "Add supports" };
+    Err(Error::Mechanism(format!(
+        "{}. {cure} that prevent this, even if the loads do not cause it.",
+        lines.join(".\n")
+    )))
+}
+
+/// The reduced row echelon form of some motions, which separates them as far as can be.
+fn echelon(mut rest: Vec<[f64; 6]>) -> Vec<[f64; 6]> {
+    let mut done: Vec<[f64; 6]> = Vec::new();
+    for column in 0..6 {
+        let largest = (0..rest.len())
+            .max_by(|&a, &b| rest[a][column].abs().total_cmp(&rest[b][column].abs()));
+        let Some(largest) = largest.filter(|&k| rest[k][column].abs() > 1e-5) else { continue };
+        let pivot = rest.swap_remove(largest);
+        for row in rest.iter_mut().chain(&mut done) {
+            let ratio = row[column] / pivot[column];
+            row.iter_mut().zip(pivot).for_each(|(x, p)| *x -= ratio * p);
+        }
+        done.push(pivot);
+    }
+    done
+}

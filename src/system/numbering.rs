@@ -1,0 +1,162 @@
+//! From the entries of a state vector to equations, which come in one block for each node.
+
+use faer::Mat;
+
+use crate::element::Elements;
+use crate::mesh::{Freedom, Mesh};
+
+/// An equation, as a block and a position in it, with a weight.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    pub block: u32,
+    pub offset: u32,
+    pub weight: f64,
+}
+
+/// One of an element's local unknowns, and a term of it.
+pub type Link = (usize, Term);
+
+pub struct Numbering {
+    /// Each entry of the state vector is a sum of terms: none if it is held, several at a pole.
+    first_term: Vec<usize>,
+    terms: Vec<Term>,
+    /// The first equation of each block, and the total at the end.
+    pub starts: Vec<usize>,
+    /// Whether each block holds the multipliers of a tie.
+    pub is_tie: Vec<bool>,
+    /// The number of equations that are not multipliers'.
+    pub unknowns: usize,
+}
+
+impl Numbering {
+    pub fn new(mesh: &Mesh, elements: &Elements) -> Self {
+        let mut held = vec![false; elements.freedoms];
+        elements.held.iter().for_each(|&(index, _)| held[index] = true);
+        let mut sizes: Vec<u32> = Vec::new();
+        let (mut first_term, mut terms) = (vec![0], Vec::new());
+        let take = |sizes: &mut Vec<u32>, block: usize| {
+            sizes[block] += 1;
+            Term { block: block as u32, offset: sizes[block] - 1, weight: 1.0 }
+        };
+        for patch in &mesh.patches {
+            let first_block = sizes.len();
+            sizes.resize(first_block + patch.nodes() + patch.poles.len(), 0);
+            let mut tied = std::collections::HashMap::new();
+            for (k, pole) in patch.poles.iter().enumerate() {
+                let block = first_block + patch.nodes() + k;
+                for component in 0..3 {
+                    let index = |function: usize| patch.displacement_freedom(function) + component;
+                    let value = (!held[index(pole.values[0])]).then(|| take(&mut sizes, block));
+                    let gradient: Vec<Term> =
+                        (0..pole.rank).map(|_| take(&mut sizes, block)).collect();
+                    tied.extend(pole.values.iter().map(|&f| (index(f), Vec::from_iter(value))));
+                    tied.extend(pole.zeros.iter().map(|&f| (index(f), Vec::new())));
+                    for (function, weights) in &pole.slopes {
+                        let weighted = gradient
+                            .iter()
+                            .zip(weights)
+                            .map(|(term, &weight)| Term { weight, ..*term });
+                        tied.insert(index(*function), weighted.collect());
+                    }
+                }
+            }
+            for (index, node) in (patch.first..).zip(patch.node_of_freedoms()) {
+                match tied.get(&index) {
+                    Some(own) => terms.extend(own),
+                    None if held[index] => {}
+                    None => terms.push(take(&mut sizes, first_block + node)),
+                }
+                first_term.push(terms.len());
+            }
+        }
+        let unknowns = sizes.iter().map(|&size| size as usize).sum();
+        let mut is_tie = vec![false; sizes.len()];
+        for range in &elements.multipliers {
+            sizes.push(0);
+            is_tie.push(true);
+            for _ in range.clone() {
+                terms.push(take(&mut sizes, is_tie.len() - 1));
+                first_term.push(terms.len());
+            }
+        }
+        let starts = running_sum(sizes.iter().map(|&size| size as usize));
+        Self { first_term, terms, starts, is_tie, unknowns }
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.is_tie.len()
+    }
+
+    pub fn size(&self, block: usize) -> usize {
+        self.starts[block + 1] - self.starts[block]
+    }
+
+    pub fn equations(&self) -> usize {
+        self.starts[self.blocks()]
+    }
+
+    /// Puts the blocks in a new order, in which empty ones may be missing.
+    pub fn reorder(&mut self, order: &[usize]) {
+        let position = positions(order, self.blocks());
+        self.terms.iter_mut().for_each(|term| term.block = position[term.block as usize] as u32);
+        self.starts = running_sum(order.iter().map(|&block| self.size(block)));
+        self.is_tie = order.iter().map(|&block| self.is_tie[block]).collect();
+    }
+
+    pub fn terms(&self, index: usize) -> &[Term] {
+        &self.terms[self.first_term[index]..self.first_term[index + 1]]
+    }
+
+    pub fn equation(&self, term: &Term) -> usize {
+        self.starts[term.block as usize] + term.offset as usize
+    }
+
+    /// An element's terms, sorted by equation.
+    pub fn links(&self, freedoms: &[Freedom]) -> Vec<Link> {
+        let mut links = Vec::with_capacity(freedoms.len());
+        for (local, freedom) in freedoms.iter().enumerate() {
+            let scaled =
+                |term: &Term| (local, Term { weight: term.weight * freedom.scale, ..*term });
+            links.extend(self.terms(freedom.index).iter().map(scaled));
+        }
+        links
+            .sort_unstable_by_key(|(_, term)| u64::from(term.block) << 32 | u64::from(term.offset));
+        links
+    }
+
+    /// Forces on the state vector as right-hand sides of the equations.
+    pub fn restrict(&self, forces: &[Vec<f64>]) -> Mat<f64> {
+        let mut result = Mat::zeros(self.equations(), forces.len());
+        for (column, vector) in forces.iter().enumerate() {
+            let sums = result.col_as_slice_mut(column);
+            for (index, force) in vector.iter().enumerate() {
+                self.terms(index)
+                    .iter()
+                    .for_each(|term| sums[self.equation(term)] += term.weight * force);
+            }
+        }
+        result
+    }
+
+    /// A solution of the equations as a state vector.
+    pub fn expand(&self, solution: &[f64]) -> Vec<f64> {
+        let entry = |index| {
+            self.terms(index).iter().fold(0.0, |sum, t| sum + t.weight * solution[self.equation(t)])
+        };
+        (0..self.first_term.len() - 1).map(entry).collect()
+    }
+}
+
+/// Zero, then the sum up to and including each item.
+pub fn running_sum(items: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut sums = vec![0];
+    items.for_each(|item| sums.push(sums[sums.len() - 1] + item));
+    sums
+}
+
+/// Where each of `count` items stands in `order`.
+pub fn positions(order: &[usize], count: usize) -> Vec<usize> {
+    let mut position = vec![usize::MAX; count];
+    order.iter().enumerate().for_each(|(new, &old)| position[old] = new);
+    position
+}

@@ -1,0 +1,159 @@
+//! An order of elimination for the blocks, chosen on the graph of the nodes.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::SymbolicSparseColMatRef;
+use faer::sparse::linalg::amd;
+
+use super::Numbering;
+use super::numbering::{positions, running_sum};
+use crate::element::Element;
+
+/// Which blocks share an element.
+pub struct Graph {
+    pub neighbours: Vec<Vec<usize>>,
+    pub sizes: Vec<usize>,
+    pub is_tie: Vec<bool>,
+}
+
+impl Graph {
+    pub fn new(numbering: &Numbering, elements: &[Box<dyn Element>]) -> Self {
+        let mut neighbours = vec![Vec::new(); numbering.blocks()];
+        let mut seen = vec![usize::MAX; numbering.blocks()];
+        for (index, element) in elements.iter().enumerate() {
+            let terms =
+                element.freedoms().iter().flat_map(|freedom| numbering.terms(freedom.index));
+            let blocks = terms.map(|term| term.block as usize);
+            let blocks: Vec<usize> =
+                blocks.filter(|&b| std::mem::replace(&mut seen[b], index) != index).collect();
+            for &block in &blocks {
+                neighbours[block].extend(blocks.iter().filter(|&&other| other != block));
+            }
+        }
+        for list in &mut neighbours {
+            list.sort_unstable();
+            list.dedup();
+        }
+        let sizes = (0..numbering.blocks()).map(|block| numbering.size(block)).collect();
+        Self { neighbours, sizes, is_tie: numbering.is_tie.clone() }
+    }
+}
+
+/// The elimination tree of an order, in the order's own numbering.
+pub struct Tree {
+    pub parent: Vec<Option<usize>>,
+    /// The number of rows of the factor below each block's own.
+    pub rows: Vec<usize>,
+    flops: f64,
+}
+
+impl Tree {
+    fn new(graph: &Graph, order: &[usize]) -> Self {
+        let position = positions(order, graph.sizes.len());
+        let mut tree =
+            Self { parent: vec![None; order.len()], rows: vec![0; order.len()], flops: 0.0 };
+        let mut reached = vec![usize::MAX; order.len()];
+        for (row, &block) in order.iter().enumerate() {
+            reached[row] = row;
+            for &neighbour in &graph.neighbours[block] {
+                let mut column = position[neighbour];
+                while column < row && reached[column] != row {
+                    reached[column] = row;
+                    tree.rows[column] += graph.sizes[block];
+                    column = *tree.parent[column].get_or_insert(row);
+                }
+            }
+        }
+        let work = |(&block, &rows): (&usize, &usize)| {
+            let size = graph.sizes[block] as f64;
+            size * (rows as f64 + size / 2.0).powi(2)
+        };
+        tree.flops = order.iter().zip(&tree.rows).map(work).sum();
+        tree
+    }
+
+    /// An equivalent order in which every subtree is contiguous, its tallest child last.
+    fn postorder(&self) -> Vec<usize> {
+        let mut children = vec![Vec::new(); self.parent.len()];
+        let mut stack = Vec::new();
+        for (node, parent) in self.parent.iter().enumerate() {
+            parent.map_or(&mut stack, |parent| &mut children[parent]).push(node);
+        }
+        let mut order = Vec::new();
+        while let Some(node) = stack.pop() {
+            order.push(node);
+            children[node].sort_by_key(|&child| self.rows[child]);
+            stack.extend(&children[node]);
+        }
+        order.reverse();
+        order
+    }
+}
+
+/// Minimum degree or nested dissection, whichever needs fewer operations.
+pub fn choose(graph: &Graph) -> (Vec<usize>, Tree) {
+    let nodes: Vec<usize> =
+        (0..graph.sizes.len()).filter(|&b| graph.sizes[b] > 0 && !graph.is_tie[b]).collect();
+    let number = positions(&nodes, graph.sizes.len());
+    let adjacent = |&block: &usize| {
+        graph.neighbours[block].iter().map(|&b| number[b]).filter(|&k| k != usize::MAX)
+    };
+    let starts = running_sum(nodes.iter().map(|block| adjacent(block).count()));
+    let rows: Vec<usize> = nodes.iter().flat_map(adjacent).collect();
+    let complete = |order: Vec<usize>| {
+        let order = with_ties(graph, order.into_iter().map(|k| nodes[k]).collect());
+        let tree = Tree::new(graph, &order);
+        (order, tree)
+    };
+    let mut best = complete(minimum_degree(&starts, &rows));
+    // Dissection takes about as long as this many operations of the factorisation.
+    if best.1.flops > 1e6 * nodes.len() as f64 {
+        let other =
+            dissection(&starts, &rows).map(complete).filter(|other| other.1.flops < best.1.flops);
+        best = other.unwrap_or(best);
+    }
+    let order: Vec<usize> = best.1.postorder().into_iter().map(|k| best.0[k]).collect();
+    let tree = Tree::new(graph, &order);
+    (order, tree)
+}
+
+/// Puts each tie straight after the last node that it holds, which makes pivoting needless.
+fn with_ties(graph: &Graph, nodes: Vec<usize>) -> Vec<usize> {
+    let position = positions(&nodes, graph.sizes.len());
+    let mut keyed: Vec<_> = nodes.iter().enumerate().map(|(k, &block)| (k, false, block)).collect();
+    for tie in (0..graph.sizes.len()).filter(|&block| graph.is_tie[block]) {
+        keyed.push((
+            graph.neighbours[tie].iter().map(|&b| position[b]).max().unwrap_or(0),
+            true,
+            tie,
+        ));
+    }
+    keyed.sort_unstable();
+    keyed.into_iter().map(|key| key.2).collect()
+}
+
+fn minimum_degree(starts: &[usize], rows: &[usize]) -> Vec<usize> {
+    let n = starts.len() - 1;
+    let pattern = SymbolicSparseColMatRef::new_checked(n, n, starts, None, rows);
+    let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
+    let mut scratch = MemBuffer::new(amd::order_scratch::<usize>(n, rows.len()));
+    match amd::order(
+        &mut order,
+        &mut inverse,
+        pattern,
+        Default::default(),
+        MemStack::new(&mut scratch),
+    ) {
+        Ok(_) => order,
+        Err(_) => (0..n).collect(),
+    }
+}
+
+fn dissection(starts: &[usize], rows: &[usize]) -> Option<Vec<usize>> {
+    let narrow =
+        |list: &[usize]| list.iter().map(|&k| i32::try_from(k).ok()).collect::<Option<Vec<i32>>>();
+    let (columns, rows) = (narrow(starts)?, narrow(rows)?);
+    let order =
+        feral_metis::metis_order(&feral_metis::CscPattern::new(starts.len() - 1, &columns, &rows)?)
+            .ok()?;
+    Some(order.into_iter().map(|k| k as usize).collect())
+}

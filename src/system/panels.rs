@@ -1,0 +1,106 @@
+//! The structure of the factor: supernodes, cut into panels of bounded width.
+
+use std::ops::Range;
+
+use super::matrix::Pattern;
+use super::numbering::running_sum;
+use super::ordering::Tree;
+
+/// Wide enough for full speed in a dense product, and narrow enough to waste little above the
+/// diagonal.
+const WIDEST: usize = 256;
+
+/// Neighbouring block columns of the factor that are stored as one dense matrix.
+pub struct Panel {
+    pub own: Range<usize>,
+    /// Its block rows: its own blocks, then those below.
+    pub rows: Vec<usize>,
+    /// The first row of each, and the height at the end.
+    pub offsets: Vec<usize>,
+    /// Earlier panels that change this one, each with its block rows that are this one's own.
+    pub updates: Vec<(usize, Range<usize>)>,
+    pub parent: Option<usize>,
+    pub children: usize,
+}
+
+impl Panel {
+    pub fn width(&self) -> usize {
+        self.offsets[self.own.len()]
+    }
+
+    pub fn height(&self) -> usize {
+        self.offsets[self.rows.len()]
+    }
+}
+
+pub struct Panels {
+    pub list: Vec<Panel>,
+    /// The first equation of each block, and the total at the end.
+    pub starts: Vec<usize>,
+}
+
+impl Panels {
+    pub fn new(tree: &Tree, pattern: &Pattern) -> Self {
+        let ranges = amalgamate(tree, pattern);
+        let panel_of: Vec<usize> =
+            ranges.iter().enumerate().flat_map(|(k, own)| own.clone().map(move |_| k)).collect();
+        let mut updates = vec![Vec::new(); ranges.len()];
+        let mut children: Vec<Vec<usize>> = vec![Vec::new(); ranges.len()];
+        let mut list: Vec<Panel> = Vec::new();
+        for (index, own) in ranges.into_iter().enumerate() {
+            let direct =
+                own.clone().flat_map(|block| pattern.columns[block].iter().map(|row| row.0));
+            let inherited =
+                children[index].iter().flat_map(|&child| list[child].rows.iter().copied());
+            let mut rows: Vec<usize> =
+                direct.chain(inherited).filter(|&row| row >= own.start).collect();
+            rows.sort_unstable();
+            rows.dedup();
+            let mut first = own.len();
+            for run in rows[first..].chunk_by(|&a, &b| panel_of[a] == panel_of[b]) {
+                updates[panel_of[run[0]]].push((index, first..first + run.len()));
+                first += run.len();
+            }
+            let parent = rows.get(own.len()).map(|&row| panel_of[row]);
+            parent.iter().for_each(|&parent| children[parent].push(index));
+            let offsets = running_sum(rows.iter().map(|&row| pattern.size(row)));
+            let (updates, children) = (std::mem::take(&mut updates[index]), children[index].len());
+            list.push(Panel { own, rows, offsets, updates, parent, children });
+        }
+        Self { list, starts: pattern.starts.clone() }
+    }
+
+    pub fn entries(&self) -> usize {
+        self.list.iter().map(|panel| panel.width() * panel.height()).sum()
+    }
+}
+
+/// Merges each block into its parent's panel while that stores few zeros.
+fn amalgamate(tree: &Tree, pattern: &Pattern) -> Vec<Range<usize>> {
+    let mut ranges: Vec<Range<usize>> = Vec::new();
+    let (mut width, mut zeros) = (0, 0);
+    for block in 0..tree.parent.len() {
+        let size = pattern.size(block);
+        if let Some(open) =
+            ranges.last_mut().filter(|_| tree.parent[block.max(1) - 1] == Some(block))
+        {
+            let added = width * (size + tree.rows[block] - tree.rows[block - 1]);
+            let share = (zeros + added) as f64
+                / ((width + size) * (width + size + tree.rows[block])) as f64;
+            let allowed = if width + size <= 32 {
+                0.5
+            } else if width + size <= 64 {
+                0.15
+            } else {
+                0.04
+            };
+            if width + size <= WIDEST && share <= allowed {
+                (open.end, width, zeros) = (block + 1, width + size, zeros + added);
+                continue;
+            }
+        }
+        ranges.push(block..block + 1);
+        (width, zeros) = (size, 0);
+    }
+    ranges
+}
