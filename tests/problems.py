@@ -16,7 +16,9 @@ THIN = {
 }
 
 
-def shell(surface, thickness, divisions=None, *, E=2e11, nu=0.3, density=None, alpha=None, **options):
+def shell(
+    surface, thickness, divisions=None, *, E=2e11, nu=0.3, density=None, alpha=None, **options
+):
     model = cl.Model()
     section = cl.Section(cl.Elastic(E, nu, density, alpha), thickness)
     return model, model.add_shell(surface, section, divisions, **options)

@@ -22,7 +22,9 @@ def static(model: Model) -> Results:
     """
     description = describe(model)
     if not description.cases:
-        raise ModelError('the model has no load cases. Add one, such as model.case("dead").gravity(9.81).')
+        raise ModelError(
+            'the model has no load cases. Add one, such as model.case("dead").gravity(9.81).'
+        )
     solution = _core.solve(description.data(), _memory.available())
     for message in solution.warnings:
         warn(message)

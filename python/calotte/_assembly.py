@@ -60,6 +60,12 @@ def element_stiffness(part: Part, index: int | tuple[int, int]) -> Array:
     on an element of unit length.
     """
     _checks.instance("part", part, Part, "a part, from model.add_shell()")
-    given = _checks.items("index", index, 2, "a number or a pair") if isinstance(index, list | tuple) else [index]
+    given = (
+        _checks.items("index", index, 2, "a number or a pair")
+        if isinstance(index, list | tuple)
+        else [index]
+    )
     numbers = [_checks.integer("index", entry, 0) for entry in given]
-    return _core.element_stiffness(Description(part._model).data(), part._index, numbers, _memory.available())
+    return _core.element_stiffness(
+        Description(part._model).data(), part._index, numbers, _memory.available()
+    )

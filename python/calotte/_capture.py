@@ -35,7 +35,9 @@ def _fit(sample: Sampler, span: Span, scale: Array | None, shared: bool) -> tupl
         size = _size(values, shared) if scale is None else scale
         coefficients = lobatto(len(u))[1] @ values @ lobatto(len(v))[1].T
         relative = abs(coefficients) / size
-        tail = max(relative[:, count - 6 :].max(initial=0), relative[..., count - 6 :].max(initial=0))
+        tail = max(
+            relative[:, count - 6 :].max(initial=0), relative[..., count - 6 :].max(initial=0)
+        )
         if tail < 1e-15:
             break
     return chopped(span, coefficients, max(2 * tail, 5e-16) * size), tail
@@ -95,8 +97,9 @@ def smooth(
             return attempt([inner_u], [inner_v])
         except NotSmoothError:
             pass
-    along_u = _split(sample, inner_u, v, scale, most, swap=False)
-    along_v = _split(sample, inner_v, u, scale, most, swap=True)
+    along_u, along_v = (
+        _Splitter(sample, (inner_u, inner_v), axis, scale).split(most) for axis in (0, 1)
+    )
     if len(along_u) * len(along_v) > 10 * most:
         raise NotSmoothError(along_u[0][1], along_v[0][1])
     return attempt(along_u, along_v)
@@ -106,50 +109,78 @@ def _blur(side: Interval) -> float:
     return max(_BLUR * (side[1] - side[0]), 4e-15 * max(abs(side[0]), abs(side[1])))
 
 
-def _split(
-    sample: Sampler, side: Interval, across: Array, scale: Array, most: int, *, swap: bool
-) -> list[Interval]:
-    """Intervals of one parameter on which the function is smooth, each as long as can be."""
-    (start, end), blur = side, _blur(side)
-    shares, transform = lobatto(_POINTS)
-    probes = spread(side, _PROBES)
+class _Splitter:
+    """Finds intervals of one parameter on which a function is smooth, each as long as can be."""
 
-    def along(t: Array, lines: Array) -> Array:
-        if swap:
-            return sample(lines[None], t[None])[:, 0].transpose(0, 2, 1)
-        return sample(t[None], lines[None])[:, 0]
+    def __init__(self, sample: Sampler, span: Span, axis: int, scale: Array) -> None:
+        self.sample, self.axis, self.scale = sample, axis, scale
+        self.side, self.other = span[axis], span[1 - axis]
+        grid = _grid(span, _PROBES)
+        self.probes, self.lines = grid[axis], grid[1 - axis]
+        self.blur = _blur(self.side)
 
-    def errors(low: float, high: float, lines: Array) -> Array:
-        inside = probes[(low < probes) & (probes < high)]
-        values = along(np.concatenate([spread((low, high), shares), inside]), lines) / scale
-        series = Panel(((low, high), (0, 0)), transform @ values[:, :_POINTS])
-        terms = np.arccos(np.clip((2 * inside - low - high) / (high - low), -1, 1))
-        miss = np.cos(np.outer(terms, np.arange(_POINTS))) @ series.coefficients - values[:, _POINTS:]
-        tail = abs(series.coefficients[:, -6:]).max(axis=(0, 1))
-        worst: Array = np.maximum(tail, abs(miss).max(axis=(0, 1), initial=0) / 1000)
-        return worst / _TOLERANCE
+    def errors(self, low: float, high: float, lines: Array) -> Array:
+        """How badly one series fits on each line, in tolerances."""
+        shares, transform = lobatto(_POINTS)
+        inside = self.probes[(low < self.probes) & (self.probes < high)]
+        t = np.concatenate([spread((low, high), shares), inside])
+        if self.axis:
+            values = self.sample(lines[None], t[None])[:, 0].transpose(0, 2, 1) / self.scale
+        else:
+            values = self.sample(t[None], lines[None])[:, 0] / self.scale
+        series = transform @ values[:, :_POINTS]
+        tail: Array = abs(series[:, -6:]).max(axis=(0, 1)) / _TOLERANCE
+        if tail.max() > 1:
+            return tail
+        # Something narrow may hide between the series' own points.
+        angles = np.arccos(np.clip((2 * inside - low - high) / (high - low), -1, 1))
+        miss = np.cos(np.outer(angles, np.arange(_POINTS))) @ series - values[:, _POINTS:]
+        return np.maximum(tail, abs(miss).max(axis=(0, 1), initial=0) / (1000 * _TOLERANCE))
 
-    intervals: list[Interval] = []
-    while start < end - blur:
-        good = bad = end
-        while (found := errors(start, good, across)).max() > 1:
-            line, bad, good = across[[found.argmax()]], good, start
-            while bad - good > blur:
-                middle = (good + bad) / 2
-                good, bad = (middle, bad) if errors(start, middle, line)[0] <= 0.5 else (good, middle)
+    def reach(self, start: float, end: float, line: Array) -> Interval:
+        """The last end at which a series from `start` fits one line, and the first that fails."""
+        good, bad = start, end
+        while bad - good > self.blur:
+            middle = (good + bad) / 2
+            fits = self.errors(start, middle, line)[0] <= 0.5
+            good, bad = (middle, bad) if fits else (good, middle)
+        return good, bad
+
+    def piece(self, start: float) -> Interval:
+        """The end of the piece from `start`, and the start of the next."""
+        end = good = bad = self.side[1]
+        length = end - self.side[0]
+        while (found := self.errors(start, good, self.lines)).max() > 1:
+            line = self.lines[[found.argmax()]]
+            good, bad = self.reach(start, good, line)
+            margin = 0.02 * (good - start)
             # Derivatives on a shorter piece would be mostly round-off.
-            if good - start < 1e-4 * (side[1] - side[0]) or len(intervals) >= most:
-                raise NotSmoothError(*((line[0], good) if swap else (good, line[0])))
-        if good < end:
-            reach = 0.02 * (good - start)
-            if errors(good - reach, min(good + reach, end), across).max() <= 1:
+            failed = good - start < 1e-4 * length
+            if not failed and self.errors(good - margin, min(good + margin, end), line)[0] <= 1:
                 # Nothing happens here: the function is just too wavy for one series.
                 good = bad = min(start + 0.8 * (good - start), (start + end) / 2)
-            else:
-                good, bad = good - blur, bad + blur
-        intervals.append((start, good))
-        start = bad
-    return intervals or [side]
+                continue
+            beside = line + 2e-3 * (self.other[1] - self.other[0]) * np.array([-1, 1])
+            strays = (
+                abs(self.reach(start, end, t[None])[0] - good) > 3e-4 * length for t in beside
+            )
+            if failed or all(strays):
+                raise NotSmoothError(*((line[0], good) if self.axis else (good, line[0])))
+            good, bad = good - self.blur, bad + self.blur
+        return good, bad
+
+    def split(self, most: int) -> list[Interval]:
+        """All the pieces, if there are no more than `most`."""
+        intervals: list[Interval] = []
+        start = self.side[0]
+        while start < self.side[1] - self.blur:
+            if len(intervals) == most:
+                middle = sum(self.other) / 2
+                raise NotSmoothError(*((middle, start) if self.axis else (start, middle)))
+            end, following = self.piece(start)
+            intervals.append((start, end))
+            start = following
+        return intervals or [self.side]
 
 
 def rough(sample: Sampler, span: Span) -> Field:
@@ -172,7 +203,10 @@ def rough(sample: Sampler, span: Span) -> Field:
             abs(coefficients[..., 7:]).max(axis=(1, 2, 3), initial=0),
         )
         split = tails * size.prod() > 1e-11 * total
-        if len(panels) + len(corners) + (len(halves) - 1) * split.sum() > 12_000 or size.min() < 1e-10:
+        if (
+            len(panels) + len(corners) + (len(halves) - 1) * split.sum() > 12_000
+            or size.min() < 1e-10
+        ):
             split[:] = False
         for k in np.flatnonzero(~split):
             first, second = (spread(span[a], shares[a][k, [0, -1]]).tolist() for a in range(2))

@@ -29,7 +29,11 @@ class Load(NamedTuple):
 
     def data(self) -> Data:
         """The form that the core reads."""
-        return {"place": self.place._data(), "factor": self.factor, "action": {self.kind: self.action}}
+        return {
+            "place": self.place._data(),
+            "factor": self.factor,
+            "action": {self.kind: self.action},
+        }
 
 
 class Case:
@@ -58,7 +62,9 @@ class Case:
         self._loads.append(Load(place, kind, field.distribution(), field))
         return self
 
-    def pressure(self, place: Place, p: Scalar, *, side: str | None = None, follower: bool = True) -> Self:
+    def pressure(
+        self, place: Place, p: Scalar, *, side: str | None = None, follower: bool = True
+    ) -> Self:
         """A force per area along the normal, on a part or region.
 
         Positive `p` pushes along the normal: outward on a shape of revolution. The area is that of
@@ -73,7 +79,9 @@ class Case:
         self._loads.append(Load(place, "pressure", action, field))
         return self
 
-    def hydrostatic(self, place: Place, unit_weight: float, level: float, *, wet: str = "bottom") -> Self:
+    def hydrostatic(
+        self, place: Place, unit_weight: float, level: float, *, wet: str = "bottom"
+    ) -> Self:
         """The pressure ``unit_weight * (level - z)`` of a liquid, below its surface at z = `level`.
 
         `unit_weight` is force / volume. `wet` is the face that the liquid touches: "bottom" is the
@@ -97,7 +105,9 @@ class Case:
         """A force ``(Fx, Fy, Fz)`` at a point. The stresses under it grow without limit."""
         return self._spread("force", self._place("point", point, 0), "force", force)
 
-    def moment(self, place: Place, moment: VectorValue | None = None, *, about_line: Scalar | None = None) -> Self:
+    def moment(
+        self, place: Place, moment: VectorValue | None = None, *, about_line: Scalar | None = None
+    ) -> Self:
         """A right-handed moment ``(Mx, My, Mz)``: whole on a point, and per length on a line.
 
         On a line, `about_line` gives instead a moment per length about the line itself, which
@@ -106,23 +116,35 @@ class Case:
         if (moment is None) == (about_line is None):
             raise ModelError("give either moment=(Mx, My, Mz) or about_line=, and not both.")
         if about_line is not None:
-            return self._spread("line_moment", self._place("place", place, 1), "about_line", about_line, 1)
+            return self._spread(
+                "line_moment", self._place("place", place, 1), "about_line", about_line, 1
+            )
         return self._spread("moment", self._place("place", place, 0, 1), "moment", moment)
 
-    def gravity(self, g: float, direction: str | Sequence[float] | Array = (0, 0, -1), *, on: Place | None = None) -> Self:
+    def gravity(
+        self,
+        g: float,
+        direction: str | Sequence[float] | Array = (0, 0, -1),
+        *,
+        on: Place | None = None,
+    ) -> Self:
         """The weight of all parts and ribs, under an acceleration `g` along `direction`.
 
         `on` limits it to one part and its ribs. Every material involved needs a density.
         """
         if _checks.number("g", g) <= 0:
-            raise _checks.wrong("g", g, "positive: gravity acts along -z, unless direction= says otherwise")
+            raise _checks.wrong(
+                "g", g, "positive: gravity acts along -z, unless direction= says otherwise"
+            )
         x, y, z = (float(g) * component for component in _checks.direction("direction", direction))
         if on is not None and self._place("on", on, 2) != on.part:
             raise _checks.wrong("on", on, "a whole part")
         self._gravity.append(((x, y, z), on))
         return self
 
-    def settlement(self, place: Place, shift: VectorValue | None = None, *, rotation: Scalar | None = None) -> Self:
+    def settlement(
+        self, place: Place, shift: VectorValue | None = None, *, rotation: Scalar | None = None
+    ) -> Self:
         """Move the ground under every support and spring that lies within `place`.
 
         `shift` is the displacement ``(ux, uy, uz)``, and each support follows it in the directions
@@ -133,7 +155,11 @@ class Case:
         if shift is None and rotation is None:
             raise ModelError("a settlement needs shift=(ux, uy, uz), or rotation=, or both.")
         given = [("settlement", "shift", shift, 3), ("tilt", "rotation", rotation, 1)]
-        fields = [(kind, smooth_field(place, (n, value, k))) for kind, n, value, k in given if value is not None]
+        fields = [
+            (kind, smooth_field(place, (n, value, k)))
+            for kind, n, value, k in given
+            if value is not None
+        ]
         self._loads += [Load(place, kind, field.data(), field) for kind, field in fields]
         return self
 
@@ -149,7 +175,14 @@ class Case:
             if callable(gradient) or _checks.number("gradient", gradient):
                 raise _checks.wrong("gradient", gradient, "0 on a rib, which has one temperature")
             field = smooth_field(place.line, ("mean", mean, 1))
-            self._loads.append(Load(place.line, "rib_temperature", {"rib": place._index, "value": field.data()}, field))
+            self._loads.append(
+                Load(
+                    place.line,
+                    "rib_temperature",
+                    {"rib": place._index, "value": field.data()},
+                    field,
+                )
+            )
             return self
         place = self._place("place", place, 2)
         field = smooth_field(place, ("mean", mean, 1), ("gradient", gradient, 1))

@@ -77,7 +77,11 @@ def flag(name: str, value: object) -> bool:
 
 def label(name: str, value: object) -> str:
     """Text that is not empty."""
-    if not isinstance(value, str) or not value.strip() or value != value.encode(errors="replace").decode():
+    if (
+        not isinstance(value, str)
+        or not value.strip()
+        or value != value.encode(errors="replace").decode()
+    ):
         raise wrong(name, value, "some text")
     return str(value)
 
@@ -152,7 +156,9 @@ def arc(name: str, value: object, limit: float = TURN) -> Interval:
     low, high = interval(name, value)
     if high - low > TURN * (1 + 1e-9) or max(-low, high) > limit * (1 + 1e-9):
         within = "at most a full turn" if limit >= TURN else f"within +-{limit:.6f}"
-        raise wrong(name, value, f"in radians, not degrees, and {within}: use np.radians() or np.pi")
+        raise wrong(
+            name, value, f"in radians, not degrees, and {within}: use np.radians() or np.pi"
+        )
     return low, high
 
 

@@ -36,25 +36,38 @@ class Support(NamedTuple):
 class Description:
     """A copy of a model's contents, which later edits do not reach."""
 
-    def __init__(self, model: "Model", joints: Sequence[tuple[tuple[Place, ...], bool]] | None = None) -> None:
+    def __init__(
+        self, model: "Model", joints: Sequence[tuple[tuple[Place, ...], bool]] | None = None
+    ) -> None:
         self.parts, self.shells = tuple(model._parts), tuple(model._shells)
         self.supports, self.ribs = tuple(model._supports), tuple(model._ribs)
         self.joints = tuple(model._joints if joints is None else joints)
         self.cases = {name: tuple(case._all_loads()) for name, case in model._cases.items()}
         self.combinations = tuple(model._combinations)
         for name, factors in model._combinations.items():
-            scaled = (load._replace(factor=f) for case, f in factors.items() for load in self.cases[case])
+            scaled = (
+                load._replace(factor=f) for case, f in factors.items() for load in self.cases[case]
+            )
             self.cases[name] = tuple(scaled)
 
     def data(self, *, loads: bool = True) -> Data:
         """The form that the core reads."""
         cases = self.cases.items() if loads else ()
         return {
-            "parts": [shell.data | {"zones": [zone.data for zone in shell.zones]} for shell in self.shells],
-            "supports": [{"place": support.place._data(), "hold": support.hold} for support in self.supports],
-            "joints": [{"lines": [line._data() for line in lines], "hinge": hinge} for lines, hinge in self.joints],
+            "parts": [
+                shell.data | {"zones": [zone.data for zone in shell.zones]} for shell in self.shells
+            ],
+            "supports": [
+                {"place": support.place._data(), "hold": support.hold} for support in self.supports
+            ],
+            "joints": [
+                {"lines": [line._data() for line in lines], "hinge": hinge}
+                for lines, hinge in self.joints
+            ],
             "ribs": [rib._data for rib in self.ribs],
-            "cases": [{"name": name, "loads": [load.data() for load in own]} for name, own in cases],
+            "cases": [
+                {"name": name, "loads": [load.data() for load in own]} for name, own in cases
+            ],
         }
 
     def check(self) -> None:
@@ -62,7 +75,9 @@ class Description:
         if not self.parts:
             raise ModelError("the model has no parts. Add one with model.add_shell().")
         for name, loads in self.cases.items():
-            weighed = [found for load in loads if load.kind == "gravity" for found in self._materials(load)]
+            weighed = [
+                found for load in loads if load.kind == "gravity" for found in self._materials(load)
+            ]
             for owner, material in weighed:
                 if material.density is None or not any(other.density for _, other in weighed):
                     raise ModelError(
@@ -83,7 +98,11 @@ class Description:
             rib = self.ribs[load.action["rib"]]
             return [(rib.name, rib._material)]
         part = load.place.part
-        zones = [zone for zone in self.shells[part._index].zones if load.place._overlaps(Place(part, zone.data["span"]))]
+        zones = [
+            zone
+            for zone in self.shells[part._index].zones
+            if load.place._overlaps(Place(part, zone.data["span"]))
+        ]
         ribs = [(rib.name, rib._material) for rib in self.ribs if load.place._overlaps(rib.line)]
         return [(part.name, material) for zone in zones for material in zone.materials] + ribs
 
@@ -97,9 +116,16 @@ class Description:
         facts = {
             "Parts": ", ".join(part.name for part in self.parts),
             "Extent": f"{triple(points.min(axis=0), size)} to {triple(points.max(axis=0), size)}",
-            "Thickness": " to ".join(dict.fromkeys(f"{t:.4g}" for t in (min(thickness), max(thickness)))),
-            "Supports": "; ".join(f"{support.label} on {support.place}" for support in self.supports) or "none",
-            "Joints": "; ".join(" = ".join(map(str, lines)) + " (hinge)" * hinge for lines, hinge in self.joints),
+            "Thickness": " to ".join(
+                dict.fromkeys(f"{t:.4g}" for t in (min(thickness), max(thickness)))
+            ),
+            "Supports": "; ".join(
+                f"{support.label} on {support.place}" for support in self.supports
+            )
+            or "none",
+            "Joints": "; ".join(
+                " = ".join(map(str, lines)) + " (hinge)" * hinge for lines, hinge in self.joints
+            ),
             "Ribs": ", ".join(rib.name for rib in self.ribs),
             "Cases": _checks.listing(self.cases),
         }

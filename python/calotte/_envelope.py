@@ -20,7 +20,13 @@ class Envelope:
     `s` and `xyz` say where they are. At a point each is a single value.
     """
 
-    def __init__(self, name: str, place: str, sample: Sample | RibSample, values: Mapping[str, Mapping[str, Array]]) -> None:
+    def __init__(
+        self,
+        name: str,
+        place: str,
+        sample: Sample | RibSample,
+        values: Mapping[str, Mapping[str, Array]],
+    ) -> None:
         rows = np.array([row for levels in values.values() for row in levels.values()])
         cases = np.array([case for case, levels in values.items() for _ in levels])
         x, y, z = sample._raw("xyz").T
@@ -37,7 +43,10 @@ class Envelope:
         )
         for column in self._table.values():
             column.setflags(write=False)
-        shown = {key: column[0].item() if sample._single else column for key, column in self._table.items()}
+        shown = {
+            key: column[0].item() if sample._single else column
+            for key, column in self._table.items()
+        }
         self.s: Value = sample.s
         self.xyz: Value = sample.xyz
         self.max: Value = shown["max"]
@@ -49,7 +58,9 @@ class Envelope:
         """The envelope as columns, for pandas or a CSV file."""
         return Table(self._table)
 
-    def plot(self, *, scale: float = 1.0, unit: str | None = None, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self, *, scale: float = 1.0, unit: str | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
         """Draw the envelope along its line, times `scale`, and return the Axes."""
         from ._plots.diagram import draw_envelope
 

@@ -65,10 +65,14 @@ def _sampler(place: "Place", values: Sequence[tuple[str, Any, int]]) -> Sampler 
 
     def sample(u: Array, v: Array) -> Array:
         x, y, z = np.moveaxis(place.part.surface._core.positions(u, v), -1, 0)
-        return np.concatenate([
-            call(name, value, count, x=x, y=y, z=z) if callable(value) else np.full((1, *x.shape), value)
-            for name, value, count in entries
-        ])
+        return np.concatenate(
+            [
+                call(name, value, count, x=x, y=y, z=z)
+                if callable(value)
+                else np.full((1, *x.shape), value)
+                for name, value, count in entries
+            ]
+        )
 
     return sample
 

@@ -77,7 +77,9 @@ class Orthotropic(Frozen):
         self._check(_checks.number, "alpha1", "alpha2", optional=True)
         limit = (self.E1 / self.E2) ** 0.5
         if abs(self.nu12) >= limit:
-            wanted = f"below sqrt(E1 / E2) = {limit:.4g} in size, or the law is not positive definite"
+            wanted = (
+                f"below sqrt(E1 / E2) = {limit:.4g} in size, or the law is not positive definite"
+            )
             raise _checks.wrong("nu12", self.nu12, wanted)
 
     @property

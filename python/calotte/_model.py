@@ -64,12 +64,16 @@ class Model:
         `element` is `Kirchhoff()` unless given. ``closed=False`` leaves a slit where opposite
         edges meet.
         """
-        _checks.instance("surface", surface, Surface, "a surface, such as cl.Cylinder(radius, length)")
+        _checks.instance(
+            "surface", surface, Surface, "a surface, such as cl.Cylinder(radius, length)"
+        )
         element = Kirchhoff() if element is None else element
         _checks.instance("element", element, Element, "an element, such as cl.Kirchhoff()")
         part = Part(self, len(self._parts), _name(name, "shell", self._parts), surface)
         wanted = "a pair (along u, along v) of counts, arrays of parameters, or None"
-        pair = [None, None] if divisions is None else _checks.items("divisions", divisions, 2, wanted)
+        pair = (
+            [None, None] if divisions is None else _checks.items("divisions", divisions, 2, wanted)
+        )
         data = {
             "name": part.name,
             "surface": surface._data,
@@ -85,7 +89,9 @@ class Model:
         """Give a part or region another section. Results keep both sides of the step."""
         place = check_place("place", place, self._parts, [2])
         shell, zone = self._shells[place.part._index], _section(section)._on(place)
-        kept = (old for old in shell.zones if not place._contains(Place(place.part, old.data["span"])))
+        kept = (
+            old for old in shell.zones if not place._contains(Place(place.part, old.data["span"]))
+        )
         self._shells[place.part._index] = shell._replace(zones=(*kept, zone))
 
     def add_rib(
@@ -107,18 +113,33 @@ class Model:
         length along the height, or ``(sideways, along the height)``, where sideways is up x the
         direction in which the line's parameter rises.
         """
-        line, material = check_place("line", line, self._parts, [1]), _materials.material("material", material)
+        line, material = (
+            check_place("line", line, self._parts, [1]),
+            _materials.material("material", material),
+        )
         side = _checks.choice("side", "centre" if side == "center" else side, SIDES)
-        shift = offset if isinstance(offset, list | tuple) or getattr(offset, "ndim", 0) else (0.0, offset)
+        shift = (
+            offset
+            if isinstance(offset, list | tuple) or getattr(offset, "ndim", 0)
+            else (0.0, offset)
+        )
         data = {
             "place": line._data(),
             "material": material._data(),
-            "profile": {"width": _checks.positive("width", width), "height": _checks.positive("height", height)},
+            "profile": {
+                "width": _checks.positive("width", width),
+                "height": _checks.positive("height", height),
+            },
             "face": None if side == "centre" else side,
             "up": None if up is None else _checks.direction("up", up),
-            "offset": [_checks.number("offset", x) for x in _checks.items("offset", shift, 2, "one or two lengths")],
+            "offset": [
+                _checks.number("offset", x)
+                for x in _checks.items("offset", shift, 2, "one or two lengths")
+            ],
         }
-        self._ribs.append(Rib(len(self._ribs), _name(name, "rib", self._ribs), line, material, data))
+        self._ribs.append(
+            Rib(len(self._ribs), _name(name, "rib", self._ribs), line, material, data)
+        )
         return self._ribs[-1]
 
     def join(self, *lines: Place, hinge: bool = False) -> None:
@@ -142,14 +163,18 @@ class Model:
         pairs = []
         for contact in _core.loose_edges(Description(self).data(loads=False)):
             edge, line = (
-                Place(self._parts[found["part"]], (tuple(found["span"][0]), tuple(found["span"][1])))
+                Place(
+                    self._parts[found["part"]], (tuple(found["span"][0]), tuple(found["span"][1]))
+                )
                 for found in contact
             )
             pairs.append((edge, line))
         self._joints += [(pair, False) for pair in pairs]
         return pairs
 
-    def fix(self, place: Place, directions: str = "xyz", *, rotation: bool = False, soft: bool = False) -> None:
+    def fix(
+        self, place: Place, directions: str = "xyz", *, rotation: bool = False, soft: bool = False
+    ) -> None:
         """Hold a point, a whole line or a whole region in some directions.
 
         `directions` has any of the global "x", "y", "z" and the local "1", "2", "n". With
@@ -160,12 +185,21 @@ class Model:
         rotation = _checks.flag("rotation", rotation)
         place = check_place("place", place, self._parts, (0, 1) if rotation else (0, 1, 2))
         wanted = f"letters from {_checks.listing(_DIRECTIONS)}"
-        letters = dict.fromkeys(_checks.instance("directions", directions, str, wanted).lower().replace(",", "").replace(" ", ""))
+        letters = dict.fromkeys(
+            _checks.instance("directions", directions, str, wanted)
+            .lower()
+            .replace(",", "")
+            .replace(" ", "")
+        )
         if not letters.keys() <= _DIRECTIONS.keys() or not (letters or rotation):
             raise _checks.wrong("directions", directions, wanted)
         held = [_DIRECTIONS[letter] for letter in letters]
-        hold = {"fix": {"directions": held, "rotation": rotation, "soft": _checks.flag("soft", soft)}}
-        self._supports.append(Support(place, hold, " ".join(["fix", "".join(letters), "rotation" * rotation]).strip()))
+        hold = {
+            "fix": {"directions": held, "rotation": rotation, "soft": _checks.flag("soft", soft)}
+        }
+        self._supports.append(
+            Support(place, hold, " ".join(["fix", "".join(letters), "rotation" * rotation]).strip())
+        )
 
     def clamp(self, place: Place) -> None:
         """Hold the displacement and the rotation. The wall can still stretch away from the clamp."""
@@ -176,7 +210,10 @@ class Model:
 
         Loads, springs and ribs that lie in the plane are shared with the mirror image: give half.
         """
-        edge, unit = check_place("edge", edge, self._parts, [1]), _checks.direction("normal", normal)
+        edge, unit = (
+            check_place("edge", edge, self._parts, [1]),
+            _checks.direction("normal", normal),
+        )
         stray = np.ptp(edge._positions(33) @ unit)
         if stray > 1e-6 * edge.part.surface._data["size"]:
             raise ModelError(
@@ -197,7 +234,9 @@ class Model:
         a region.
         """
         place = check_place("place", place, self._parts)
-        values = [_checks.non_negative("stiffness", k) for k in _checks.vector("stiffness", stiffness)]
+        values = [
+            _checks.non_negative("stiffness", k) for k in _checks.vector("stiffness", stiffness)
+        ]
         if not any(values):
             raise _checks.wrong("stiffness", stiffness, "positive in at least one direction")
         self._supports.append(Support(place, {"spring": values}, "spring"))
@@ -220,7 +259,9 @@ class Model:
                     f"combination {name!r} uses the unknown case {case!r}. The cases are "
                     f"{_checks.listing(self._cases)}."
                 )
-        self._combinations[name] = {case: _checks.number(f"factors[{case!r}]", f) for case, f in factors.items()}
+        self._combinations[name] = {
+            case: _checks.number(f"factors[{case!r}]", f) for case, f in factors.items()
+        }
 
     def plot(self, case: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the mesh, supports and normals, with the loads of one case or of all.
@@ -245,12 +286,16 @@ def _name(name: object, stem: str, others: Sequence[Part] | Sequence[Rib]) -> st
         numbered = (f"{stem} {k + len(others) + 1}" for k in range(len(others) + 1))
         return next(candidate for candidate in numbered if candidate not in taken)
     if _checks.label("name", name) in taken:
-        raise ModelError(f"name={name!r} is taken already. Choose another, or start a new cl.Model().")
+        raise ModelError(
+            f"name={name!r} is taken already. Choose another, or start a new cl.Model()."
+        )
     return str(name)
 
 
 def _section(section: object) -> Section:
-    return _checks.instance("section", section, Section, "a section, such as cl.Section(material, thickness)")
+    return _checks.instance(
+        "section", section, Section, "a section, such as cl.Section(material, thickness)"
+    )
 
 
 def _divisions(part: Part, axis: int, entry: Any) -> Data | str:
@@ -261,6 +306,10 @@ def _divisions(part: Part, axis: int, entry: Any) -> Data | str:
     low, high = part._span[axis]
     wanted = f"rising values of {'uv'[axis]} from {low:.7g} to {high:.7g}, at least 1e-5 of that range apart"
     lines, slack = _checks.numbers("divisions", entry, wanted), 1e-5 * (high - low)
-    if lines.ndim != 1 or not len(lines) or (np.diff([low - 2 * slack, *lines, high + 2 * slack]) < slack).any():
+    if (
+        lines.ndim != 1
+        or not len(lines)
+        or (np.diff([low - 2 * slack, *lines, high + 2 * slack]) < slack).any()
+    ):
         raise _checks.wrong("divisions", entry, wanted)
     return {"lines": [low, *lines[(low + slack < lines) & (lines < high - slack)].tolist(), high]}

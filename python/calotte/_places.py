@@ -46,16 +46,22 @@ class Place:
 
     def _contains(self, other: "Place") -> bool:
         sides = zip(self._span, other._span, strict=True)
-        return self.part._key == other.part._key and all(a[0] <= b[0] and b[1] <= a[1] for a, b in sides)
+        return self.part._key == other.part._key and all(
+            a[0] <= b[0] and b[1] <= a[1] for a, b in sides
+        )
 
     def _overlaps(self, other: "Place") -> bool:
         sides = zip(self._span, other._span, strict=True)
-        return self.part._key == other.part._key and all(a[0] <= b[1] and b[0] <= a[1] for a, b in sides)
+        return self.part._key == other.part._key and all(
+            a[0] <= b[1] and b[0] <= a[1] for a, b in sides
+        )
 
     def _grid(self, count: int, inset: float = 0.0) -> tuple[Array, Array]:
         """Evenly spaced parameters along each side that has a length."""
         shares = np.linspace(inset, 1 - inset, count)
-        u, v = (spread(side, shares) if side[1] > side[0] else np.array(side[:1]) for side in self._span)
+        u, v = (
+            spread(side, shares) if side[1] > side[0] else np.array(side[:1]) for side in self._span
+        )
         return u, v
 
     def _positions(self, count: int, inset: float = 0.0) -> Array:
@@ -83,7 +89,12 @@ class Place:
         for name, (low, high), whole in zip("uv", self._span, part._span, strict=True):
             if (low, high) != whole:
                 terms.append(f"{name} = {low:.6g}" + (f" to {high:.6g}" if high > low else ""))
-        edges = [f"edge {name}" for name in EDGES if part.edge(name) == self]
+        seams = part.surface._data["seams"]
+        edges = [
+            f"edge {name}"
+            for name in EDGES
+            if part.edge(name) == self and seams["uv".index(name[0])] == "open"
+        ]
         return ", ".join([part.name, *(edges or terms)])
 
     def __repr__(self) -> str:
@@ -115,7 +126,9 @@ class Part(Place):
         side = (self._span[axis][end],) * 2
         return Place(self, (side, self._span[1]) if axis == 0 else (self._span[0], side))
 
-    def line(self, *, u: float | Interval | None = None, v: float | Interval | None = None) -> Place:
+    def line(
+        self, *, u: float | Interval | None = None, v: float | Interval | None = None
+    ) -> Place:
         """The line on which `u` or `v` has a value. A range of the other parameter shortens it."""
         place = Place(self, (self._side(0, u), self._side(1, v)))
         if place._dimension != 1:
@@ -127,11 +140,15 @@ class Part(Place):
 
     def point(self, u: float, v: float) -> Place:
         """The point with these parameters."""
-        return Place(self, (self._side(0, _checks.number("u", u)), self._side(1, _checks.number("v", v))))
+        return Place(
+            self, (self._side(0, _checks.number("u", u)), self._side(1, _checks.number("v", v)))
+        )
 
     def region(self, u: Interval | None = None, v: Interval | None = None) -> Place:
         """The region within ranges ``(from, to)`` of the parameters. One left out is taken whole."""
-        first, second = (None if t is None else _checks.interval(n, t) for n, t in (("u", u), ("v", v)))
+        first, second = (
+            None if t is None else _checks.interval(n, t) for n, t in (("u", u), ("v", v))
+        )
         return Place(self, (self._side(0, first), self._side(1, second)))
 
     def _side(self, axis: int, value: Any) -> Interval:
@@ -143,7 +160,10 @@ class Part(Place):
         slack = 2e-6 * (high - low)
         if ends[0] < low - slack or ends[1] > high + slack:
             hint = ""
-            if self._surface._data["seams"][axis] != "open" and max(map(abs, ends)) < 2 * _checks.TURN:
+            if (
+                self._surface._data["seams"][axis] != "open"
+                and max(map(abs, ends)) < 2 * _checks.TURN
+            ):
                 hint = " A place cannot cross the seam: use two, or start the surface elsewhere."
             elif max(map(abs, ends)) > _checks.TURN >= high - low:
                 hint = " Angles are in radians, not degrees."
@@ -152,7 +172,9 @@ class Part(Place):
                 f"{low:.7g} to {high:.7g}.{hint}"
             )
         if is_range and ends[1] - ends[0] < 5 * slack:
-            raise _checks.wrong(name, value, "at least 1e-5 of the part's range; use a line or a point")
+            raise _checks.wrong(
+                name, value, "at least 1e-5 of the part's range; use a line or a point"
+            )
         first, last = (low if t < low + slack else high if t > high - slack else t for t in ends)
         return first, last
 
@@ -161,7 +183,13 @@ class Rib:
     """A beam along a line of a shell, from `Model.add_rib`."""
 
     def __init__(self, index: int, name: str, line: Place, material: Material, data: Data) -> None:
-        self._index, self._name, self._line, self._material, self._data = index, name, line, material, data
+        self._index, self._name, self._line, self._material, self._data = (
+            index,
+            name,
+            line,
+            material,
+            data,
+        )
         self._key = os.urandom(16)
 
     @property
@@ -190,7 +218,9 @@ def check_member(name: str, item: Part | Rib, members: Sequence[Part] | Sequence
         )
 
 
-def check_place(name: str, value: object, parts: Sequence[Part], dimensions: Sequence[int] = (0, 1, 2)) -> Place:
+def check_place(
+    name: str, value: object, parts: Sequence[Part], dimensions: Sequence[int] = (0, 1, 2)
+) -> Place:
     """Check that an argument is a place on these parts, of a kind that has a meaning."""
     wanted = ", or ".join(_KINDS[dimension] for dimension in dimensions)
     place = _checks.instance(name, value, Place, f"{wanted}, taken from a part of the model")

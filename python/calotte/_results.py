@@ -28,8 +28,15 @@ Point = Sequence[float] | Array
 class Result:
     """The response to one load case or combination."""
 
-    def __init__(self, name: str, index: int, description: Description, solution: _core.Solution) -> None:
-        self._name, self._index, self._description, self._solution = name, index, description, solution
+    def __init__(
+        self, name: str, index: int, description: Description, solution: _core.Solution
+    ) -> None:
+        self._name, self._index, self._description, self._solution = (
+            name,
+            index,
+            description,
+            solution,
+        )
 
     @property
     def name(self) -> str:
@@ -76,7 +83,12 @@ class Result:
 
     @overload
     def at(
-        self, place: Place | ArrayLike, *, on: Place | None = None, axis: str | Point | None = None, count: int | None = None
+        self,
+        place: Place | ArrayLike,
+        *,
+        on: Place | None = None,
+        axis: str | Point | None = None,
+        count: int | None = None,
     ) -> Sample: ...
 
     def at(
@@ -116,12 +128,18 @@ class Result:
         else:
             wanted = f"a place of a part, a rib, a position (x, y, z), or up to {MOST_POINTS:,} positions"
             targets = _checks.numbers("place", place, wanted)
-            if targets.ndim not in (1, 2) or targets.shape[-1] != 3 or not 0 < targets.size <= 3 * MOST_POINTS:
+            if (
+                targets.ndim not in (1, 2)
+                or targets.shape[-1] != 3
+                or not 0 < targets.size <= 3 * MOST_POINTS
+            ):
                 raise _checks.wrong("place", place, wanted)
             request["targets"], single = targets.reshape(-1, 3).tolist(), targets.ndim == 1
         samples = self._solution.sample(self._index, request)
         if samples.shared:
-            warn("this position lies on more than one part, and one of them is given. Pick it with on=part.")
+            warn(
+                "this position lies on more than one part, and one of them is given. Pick it with on=part."
+            )
         return Sample(samples, single)
 
     def _reactions(self, place: Place | None) -> Array:
@@ -185,7 +203,11 @@ class Result:
     def _facts(self) -> dict[str, str]:
         facts = self._description.facts()
         notes = {f"Warning {k + 1}": text for k, text in enumerate(self._solution.warnings)}
-        return {name: facts[name] for name in ("Extent", "Thickness")} | {"Unknowns": f"{self.unknowns:,}"} | notes
+        return (
+            {name: facts[name] for name in ("Extent", "Thickness")}
+            | {"Unknowns": f"{self.unknowns:,}"}
+            | notes
+        )
 
     def __repr__(self) -> str:
         return f"<Result {self._name!r}: {self.unknowns:,} unknowns, reaction {self._totals()['Total reaction']}>"
@@ -199,11 +221,15 @@ class Results(Mapping[str, Result]):
 
     def __init__(self, description: Description, solution: _core.Solution) -> None:
         self._solution = solution
-        self._results = {name: Result(name, k, description, solution) for k, name in enumerate(description.cases)}
+        self._results = {
+            name: Result(name, k, description, solution) for k, name in enumerate(description.cases)
+        }
 
     def __getitem__(self, name: str) -> Result:
         if not isinstance(name, str) or name not in self._results:
-            raise UnknownKeyError(f"there is no case {name!r}. The cases are {_checks.listing(self._results)}.")
+            raise UnknownKeyError(
+                f"there is no case {name!r}. The cases are {_checks.listing(self._results)}."
+            )
         return self._results[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -212,8 +238,14 @@ class Results(Mapping[str, Result]):
     def __len__(self) -> int:
         return len(self._results)
 
-    def _samples(self, place: Any, cases: Sequence[str] | None, **options: Any) -> dict[str, Sample | RibSample]:
-        names = list(self) if cases is None else _checks.items("cases", cases, None, "a list of names of cases")
+    def _samples(
+        self, place: Any, cases: Sequence[str] | None, **options: Any
+    ) -> dict[str, Sample | RibSample]:
+        names = (
+            list(self)
+            if cases is None
+            else _checks.items("cases", cases, None, "a list of names of cases")
+        )
         if not names:
             raise _checks.wrong("cases", cases, f"some of {_checks.listing(self._results)}")
         return {result.name: result.at(place, **options) for result in map(self.__getitem__, names)}
@@ -238,7 +270,9 @@ class Results(Mapping[str, Result]):
         `Sample.stress`.
         """
         samples = self._samples(place, cases, on=on, axis=axis, count=count)
-        values = {case: quantity(sample, quantity_name, z, layer) for case, sample in samples.items()}
+        values = {
+            case: quantity(sample, quantity_name, z, layer) for case, sample in samples.items()
+        }
         return Envelope(quantity_name, str(place), next(iter(samples.values())), values)
 
     def table(
@@ -257,7 +291,9 @@ class Results(Mapping[str, Result]):
         return Table({"case": np.repeat(list(samples), len(tables[0]["s"])), **columns})
 
     def __repr__(self) -> str:
-        return f"<Results of {_checks.listing(self._results)}: {self._solution.unknowns:,} unknowns>"
+        return (
+            f"<Results of {_checks.listing(self._results)}: {self._solution.unknowns:,} unknowns>"
+        )
 
     def _repr_html_(self) -> str:
         totals = {name: result._totals() for name, result in self.items()}

@@ -72,7 +72,9 @@ class _Record:
         if name.startswith("_"):
             raise AttributeError(name)
         known = [entry for entry in dir(type(self)) if not entry.startswith("_")]
-        raise UnknownAttributeError(f"{name!r} is not a result here. The results are {_checks.listing(known)}.")
+        raise UnknownAttributeError(
+            f"{name!r} is not a result here. The results are {_checks.listing(known)}."
+        )
 
     def __repr__(self) -> str:
         if not self._single:
@@ -111,7 +113,9 @@ class Stress(_Record):
         whole = []
         for table in tables:
             s11, s22, s12, s13, s23 = table.T
-            mises = np.sqrt(((s11 - s22) ** 2 + s11**2 + s22**2) / 2 + 3 * (s12**2 + s13**2 + s23**2))
+            mises = np.sqrt(
+                ((s11 - s22) ** 2 + s11**2 + s22**2) / 2 + 3 * (s12**2 + s13**2 + s23**2)
+            )
             whole.append(read_only(np.column_stack([table, np.zeros(len(table)), mises])))
         super().__init__(whole, single)
         self._typical = scale
@@ -143,7 +147,20 @@ class Sample(_Located):
     """
 
     _LAYOUT: ClassVar = _SHELL
-    _QUANTITIES: ClassVar = ("ux", "uy", "uz", "w", "N11", "N22", "N12", "M11", "M22", "M12", "Q1", "Q2")
+    _QUANTITIES: ClassVar = (
+        "ux",
+        "uy",
+        "uz",
+        "w",
+        "N11",
+        "N22",
+        "N12",
+        "M11",
+        "M22",
+        "M12",
+        "Q1",
+        "Q2",
+    )
 
     def __init__(self, samples: _core.Samples, single: bool) -> None:
         super().__init__(samples.tables(), single)
@@ -153,7 +170,9 @@ class Sample(_Located):
     v = _column("uv", 1, "The surface's second parameter.")
     normal = _column("axes", slice(6, 9), "The unit normal, in global components.")
     w = _column("w", 0, "The displacement along the normal.")
-    rotation = _column("rotation", slice(None), "The right-handed rotation vector of the wall, in radians.")
+    rotation = _column(
+        "rotation", slice(None), "The right-handed rotation vector of the wall, in radians."
+    )
     N11 = _column("N", 0, "Membrane force along direction 1 (hoop), force / length.")
     N22 = _column("N", 1, "Membrane force along direction 2 (meridional), force / length.")
     N12 = _column("N", 2, "Membrane shear, force / length.")
@@ -177,18 +196,32 @@ class Sample(_Located):
         thickness = float(np.diff(self._raw("faces")).min())
 
         def largest(group: str, index: slice = slice(None)) -> float:
-            return max(float(abs(self._raw(group, side)[:, index]).max()) for side in range(len(self._tables)))
+            return max(
+                float(abs(self._raw(group, side)[:, index]).max())
+                for side in range(len(self._tables))
+            )
 
-        stress = max(largest("N"), 6 * largest("M") / thickness, 10 * largest("Q"), largest("noise")) / thickness
-        return stress, largest("strain", slice(3)) + largest("strain", slice(3, 6)) * thickness / 2, thickness
+        stress = (
+            max(largest("N"), 6 * largest("M") / thickness, 10 * largest("Q"), largest("noise"))
+            / thickness
+        )
+        return (
+            stress,
+            largest("strain", slice(3)) + largest("strain", slice(3, 6)) * thickness / 2,
+            thickness,
+        )
 
     def _scale(self, group: str, index: int | slice) -> float:
         stress, strain, thickness = self._typical
         if group == "strain":
             return strain * 2 / thickness if index in (3, 4, 5) else strain
-        return {"N": thickness, "M": thickness**2 / 6, "Q": thickness / 10}.get(group, np.inf) * (stress or 1e-300)
+        return {"N": thickness, "M": thickness**2 / 6, "Q": thickness / 10}.get(group, np.inf) * (
+            stress or 1e-300
+        )
 
-    def stress(self, z: str | float, *, layer: int | None = None, material_axes: bool = False) -> Stress:
+    def stress(
+        self, z: str | float, *, layer: int | None = None, material_axes: bool = False
+    ) -> Stress:
         """The stresses at `z`: "top", "mid", "bottom", or a distance along the normal.
 
         With `layer`, counted from 0 at the bottom, the names refer to that layer. A distance that
@@ -196,7 +229,9 @@ class Sample(_Located):
         layer's own axes.
         """
         level: Data = (
-            {"share": _SHARES[_checks.choice("z", z, _SHARES)]} if isinstance(z, str) else {"height": _checks.number("z", z)}
+            {"share": _SHARES[_checks.choice("z", z, _SHARES)]}
+            if isinstance(z, str)
+            else {"height": _checks.number("z", z)}
         )
         layer = None if layer is None else _checks.integer("layer", layer, 0)
         tables = self._samples.stresses(level, layer, _checks.flag("material_axes", material_axes))
@@ -210,7 +245,9 @@ class Sample(_Located):
         `index` counts the calls of `Section.reinforced` and `Section.ribbed` from 0.
         """
         share = _SHARES[_checks.choice("z", z, _SHARES)]
-        return self._shaped(self._samples.smeared_stresses(_checks.integer("index", index, 0), share))
+        return self._shaped(
+            self._samples.smeared_stresses(_checks.integer("index", index, 0), share)
+        )
 
     def table(self) -> Table:
         """Positions, displacements, section forces and face stresses, for pandas or a CSV file."""
@@ -232,24 +269,34 @@ class RibSample(_Located):
     _QUANTITIES: ClassVar = ("ux", "uy", "uz", "N", "M", "M_lateral", "T")
 
     N = _column("forces", 0, "Axial force, tension positive.")
-    M = _column("forces", 1, "Bending moment about the centroid; positive stretches the upper side.")
-    M_lateral = _column("forces", 2, "Bending moment; positive stretches the side that sideways points to.")
+    M = _column(
+        "forces", 1, "Bending moment about the centroid; positive stretches the upper side."
+    )
+    M_lateral = _column(
+        "forces", 2, "Bending moment; positive stretches the side that sideways points to."
+    )
     T = _column("forces", 3, "Torque, right-handed about the outward normal of a cut.")
 
 
 _STRAINS = ("e11", "e22", "gamma12", "k11", "k22", "k12", "gamma13", "gamma23")
 
 
-def quantity(sample: Sample | RibSample, name: str, z: str | float | None, layer: int | None) -> dict[str, Array]:
+def quantity(
+    sample: Sample | RibSample, name: str, z: str | float | None, layer: int | None
+) -> dict[str, Array]:
     """A named result as arrays, by the height that each is for. Stresses default to both faces."""
     is_shell = isinstance(sample, Sample)
-    _checks.choice("quantity", name, sample._QUANTITIES + (_STRAINS + Stress._QUANTITIES) * is_shell)
+    _checks.choice(
+        "quantity", name, sample._QUANTITIES + (_STRAINS + Stress._QUANTITIES) * is_shell
+    )
     if not isinstance(sample, Sample) or name not in Stress._QUANTITIES:
         if z is not None or layer is not None:
             raise _checks.wrong("quantity", name, "a stress, if z= or layer= is given")
         return {"": np.atleast_1d(getattr(sample, name))}
     levels = [z] if z is not None else ["mid"] if name in ("s13", "s23") else ["top", "bottom"]
     return {
-        level if isinstance(level, str) else f"z = {level}": np.atleast_1d(getattr(sample.stress(level, layer=layer), name))
+        level if isinstance(level, str) else f"z = {level}": np.atleast_1d(
+            getattr(sample.stress(level, layer=layer), name)
+        )
         for level in levels
     }

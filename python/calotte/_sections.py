@@ -62,7 +62,9 @@ class Section:
         self._smeared: tuple[tuple[Material, Data], ...] = ()
 
     @classmethod
-    def layered(cls, layers: Iterable[Layer], *, offset: float = 0.0, shear_factor: float | None = None) -> Self:
+    def layered(
+        cls, layers: Iterable[Layer], *, offset: float = 0.0, shear_factor: float | None = None
+    ) -> Self:
         """A wall of bonded layers, listed from the bottom face up.
 
         With `Timoshenko`, the transverse shear stiffness follows from the shear stresses through
@@ -70,14 +72,18 @@ class Section:
         `shear_factor` to use that factor times the sum of G t instead.
         """
         wanted = f"a list of 1 to {MOST_LAYERS} cl.Layer objects"
-        listed = _checks.items("layers", list(layers) if hasattr(layers, "__next__") else layers, None, wanted)
+        listed = _checks.items(
+            "layers", list(layers) if hasattr(layers, "__next__") else layers, None, wanted
+        )
         if not listed:
             raise ModelError("layers is empty. Give at least one cl.Layer(material, thickness).")
         if len(listed) > MOST_LAYERS or not all(isinstance(layer, Layer) for layer in listed):
             raise _checks.wrong("layers", layers, wanted)
         section = cls(listed[0].material, listed[0].thickness, offset=offset)
         section._layers = tuple(listed)
-        section._shear_factor = None if shear_factor is None else positive("shear_factor", shear_factor)
+        section._shear_factor = (
+            None if shear_factor is None else positive("shear_factor", shear_factor)
+        )
         return section
 
     @property
@@ -85,13 +91,17 @@ class Section:
         """The layers, from the bottom face up."""
         return self._layers
 
-    def reinforced(self, material: Material, area: float, *, z: float = 0.0, angle: float = 0.0) -> Self:
+    def reinforced(
+        self, material: Material, area: float, *, z: float = 0.0, angle: float = 0.0
+    ) -> Self:
         """A copy with a sheet of parallel bars, which add to the wall's own material.
 
         `area` is their cross-section per unit width. They lie `z` along the normal from the middle
         of the wall, and at `angle` radians from direction 1 towards direction 2.
         """
-        return self._with(material, angle, area=positive("area", area), height=_checks.number("z", z))
+        return self._with(
+            material, angle, area=positive("area", area), height=_checks.number("z", z)
+        )
 
     def ribbed(
         self,
@@ -109,7 +119,11 @@ class Section:
         towards direction 2. They stand on the "top" or "bottom" face, or at the "centre". They
         add their area, its first and second moments, and their torsional stiffness.
         """
-        width, height, spacing = positive("width", width), positive("height", height), positive("spacing", spacing)
+        width, height, spacing = (
+            positive("width", width),
+            positive("height", height),
+            positive("spacing", spacing),
+        )
         if width > spacing:
             raise _checks.wrong("width", width, f"at most spacing={spacing:g}")
         sign, area = SIDES[_checks.choice("side", side, SIDES)], width * height / spacing
@@ -123,15 +137,24 @@ class Section:
             height=sign * height / 2,
         )
 
-    def thickened(self, height: float, *, side: str = "top", material: Material | None = None) -> Self:
+    def thickened(
+        self, height: float, *, side: str = "top", material: Material | None = None
+    ) -> Self:
         """A copy with a layer `height` thick added on the "top" or "bottom" face.
 
         The layers that were there stay where they were. Set it on a strip to make a rib of finite
         width. The material is that of the face unless given.
         """
-        height, sign = positive("height", height), SIDES[_checks.choice("side", side, ("top", "bottom"))]
+        height, sign = (
+            positive("height", height),
+            SIDES[_checks.choice("side", side, ("top", "bottom"))],
+        )
         face = self._layers[-1 if sign > 0 else 0]
-        added = Layer(face.material, height, face.angle) if material is None else Layer(material, height)
+        added = (
+            Layer(face.material, height, face.angle)
+            if material is None
+            else Layer(material, height)
+        )
         section = copy.copy(self)
         section._layers = (*self._layers, added) if sign > 0 else (added, *self._layers)
         section._offset += sign * height / 2
@@ -142,7 +165,12 @@ class Section:
         return section
 
     def _with(self, own: Material, angle: float, **sizes: float) -> Self:
-        bars = {"angle": _checks.angle("angle", angle), "inertia": 0.0, "torsion": 0.0, "anchor": 0.0}
+        bars = {
+            "angle": _checks.angle("angle", angle),
+            "inertia": 0.0,
+            "torsion": 0.0,
+            "anchor": 0.0,
+        }
         section = copy.copy(self)
         section._smeared += ((material("material", own), bars | sizes),)
         return section
@@ -162,19 +190,30 @@ class Section:
                         f"(u, v) = ({u[i]:.4g}, {v[j]:.4g})."
                     )
             total = total + (values if callable(layer.thickness) else layer.thickness)
-            layers.append({"material": layer.material._data(), "thickness": field.data(), "angle": layer.angle})
+            layers.append(
+                {
+                    "material": layer.material._data(),
+                    "thickness": field.data(),
+                    "angle": layer.angle,
+                }
+            )
         section = {
             "layers": layers,
             "smeared": [{"material": own._data(), **bars} for own, bars in self._smeared],
             "offset": self._offset,
             "shear_factor": self._shear_factor,
         }
-        materials = (*(layer.material for layer in self._layers), *(own for own, _ in self._smeared))
+        materials = (
+            *(layer.material for layer in self._layers),
+            *(own for own, _ in self._smeared),
+        )
         extremes = float(np.nanmin(total)), float(np.nanmax(total))
         return Zone({"span": place._span, "section": section}, materials, extremes)
 
     def __repr__(self) -> str:
         depths = [layer.thickness for layer in self._layers]
         fixed = [depth for depth in depths if not callable(depth)]
-        thickness = f"{sum(fixed):.6g} thick" if len(fixed) == len(depths) else "of varying thickness"
+        thickness = (
+            f"{sum(fixed):.6g} thick" if len(fixed) == len(depths) else "of varying thickness"
+        )
         return f"<Section {thickness}, {len(depths)} layer{'s' * (len(depths) > 1)}>"

@@ -41,7 +41,9 @@ class Panel(NamedTuple):
     def on_grid(self, u: Array, v: Array) -> Array:
         """Values shaped (components, u, v)."""
         terms = []
-        for t, (low, high), count in zip((u, v), self.span, self.coefficients.shape[1:], strict=True):
+        for t, (low, high), count in zip(
+            (u, v), self.span, self.coefficients.shape[1:], strict=True
+        ):
             x = np.clip((2 * t - low - high) / (high - low or 1), -1, 1)
             terms.append(np.cos(np.outer(np.arccos(x), np.arange(count))))
         values: Array = terms[0] @ self.coefficients @ terms[1].T

@@ -86,7 +86,9 @@ class EllipticCylinder(_Revolved):
 class Cone(_Revolved):
     """A cone about z, with ``z = v`` from 0 to `height`. Either radius may be 0, for an apex."""
 
-    def __init__(self, bottom_radius: float, top_radius: float, height: float, *, u: Interval = _FULL) -> None:
+    def __init__(
+        self, bottom_radius: float, top_radius: float, height: float, *, u: Interval = _FULL
+    ) -> None:
         bottom = _checks.non_negative("bottom_radius", bottom_radius)
         top, height = _checks.non_negative("top_radius", top_radius), positive("height", height)
         if bottom == top == 0:
@@ -100,7 +102,9 @@ class EllipticCone(_Revolved):
     At the top the semi-axes are `top_scale` times as long; 0 gives an apex.
     """
 
-    def __init__(self, a: float, b: float, height: float, top_scale: float = 0.0, *, u: Interval = _FULL) -> None:
+    def __init__(
+        self, a: float, b: float, height: float, top_scale: float = 0.0, *, u: Interval = _FULL
+    ) -> None:
         stretch, height = (positive("a", a), positive("b", b)), positive("height", height)
         top = _checks.non_negative("top_scale", top_scale)
         self._revolve(lambda v: (1 + (top - 1) * v / height, v), u, (0.0, height), stretch)
@@ -109,9 +113,13 @@ class EllipticCone(_Revolved):
 class Ellipsoid(_Revolved):
     """``(a cos v cos u, b cos v sin u, c sin v)``, with `v` from -pi/2 to pi/2 unless given."""
 
-    def __init__(self, a: float, b: float, c: float, *, u: Interval = _FULL, v: Interval = _POLE_TO_POLE) -> None:
+    def __init__(
+        self, a: float, b: float, c: float, *, u: Interval = _FULL, v: Interval = _POLE_TO_POLE
+    ) -> None:
         stretch, c = (positive("a", a), positive("b", b)), positive("c", c)
-        self._revolve(lambda v: (np.cos(v), c * np.sin(v)), u, _checks.arc("v", v, np.pi / 2), stretch)
+        self._revolve(
+            lambda v: (np.cos(v), c * np.sin(v)), u, _checks.arc("v", v, np.pi / 2), stretch
+        )
 
 
 class Sphere(Ellipsoid):
@@ -128,10 +136,18 @@ class Torus(_Revolved):
     `v` is the angle round the tube, rising from the outer equator.
     """
 
-    def __init__(self, radius: float, tube_radius: float, *, u: Interval = _FULL, v: Interval = _FULL) -> None:
-        radius, tube, v = positive("radius", radius), positive("tube_radius", tube_radius), _checks.arc("v", v)
+    def __init__(
+        self, radius: float, tube_radius: float, *, u: Interval = _FULL, v: Interval = _FULL
+    ) -> None:
+        radius, tube, v = (
+            positive("radius", radius),
+            positive("tube_radius", tube_radius),
+            _checks.arc("v", v),
+        )
         if (radius + tube * np.cos(np.linspace(*v, 1001)[1:-1])).min() <= 0:
-            raise _checks.wrong("tube_radius", tube, f"less than radius={radius:g}, to clear the axis")
+            raise _checks.wrong(
+                "tube_radius", tube, f"less than radius={radius:g}, to clear the axis"
+            )
         self._revolve(lambda v: (radius + tube * np.cos(v), tube * np.sin(v)), u, v)
 
 
@@ -142,16 +158,25 @@ class Disc(_Revolved):
     """
 
     def __init__(self, radius: float, inner_radius: float = 0.0, *, u: Interval = _FULL) -> None:
-        radius, inner = positive("radius", radius), _checks.non_negative("inner_radius", inner_radius)
+        radius, inner = (
+            positive("radius", radius),
+            _checks.non_negative("inner_radius", inner_radius),
+        )
         if inner >= radius:
             raise _checks.wrong("inner_radius", inner, f"less than radius={radius:g}")
         self._revolve(lambda v: (radius - v, 0), u, (0.0, radius - inner))
 
 
-def _curve(name: str, curve: Any, parameter: str, given: Interval | None) -> tuple[Curve, Interval, list[float] | None]:
+def _curve(
+    name: str, curve: Any, parameter: str, given: Interval | None
+) -> tuple[Curve, Interval, list[float] | None]:
     """A plane curve from a function or from points, with its range and any known joints."""
     if callable(curve):
-        return lambda t: call(name, curve, 2, **{parameter: t}), _checks.interval(parameter, given), None
+        return (
+            lambda t: call(name, curve, 2, **{parameter: t}),
+            _checks.interval(parameter, given),
+            None,
+        )
     if given is not None:
         raise _checks.wrong(parameter, given, f"left out when {name} is given as points")
     spline = Spline(name, curve, axis=parameter == "v")
@@ -166,11 +191,19 @@ class Revolution(_Revolved):
     normal points outward where the meridian rises.
     """
 
-    def __init__(self, meridian: Callable[..., Any] | ArrayLike, v: Interval | None = None, *, u: Interval = _FULL) -> None:
+    def __init__(
+        self,
+        meridian: Callable[..., Any] | ArrayLike,
+        v: Interval | None = None,
+        *,
+        u: Interval = _FULL,
+    ) -> None:
         curve, v, knots = _curve("meridian", meridian, "v", v)
         radii = curve(np.linspace(*v, 1001))[0]
         if radii.min() < -1e-9 * abs(radii).max():
-            raise ModelError(f"meridian crosses the axis: its r falls to {radii.min():.4g}. Keep r >= 0.")
+            raise ModelError(
+                f"meridian crosses the axis: its r falls to {radii.min():.4g}. Keep r >= 0."
+            )
         self._revolve(curve, u, v, knots=knots)
 
 
@@ -182,7 +215,9 @@ class Extrusion(Surface):
     normal points outward where the profile runs anticlockwise.
     """
 
-    def __init__(self, profile: Callable[..., Any] | ArrayLike, length: float, u: Interval | None = None) -> None:
+    def __init__(
+        self, profile: Callable[..., Any] | ArrayLike, length: float, u: Interval | None = None
+    ) -> None:
         curve, u, knots = _curve("profile", profile, "u", u)
         v = (0.0, positive("length", length))
         self._capture("the surface", lambda u, v: (*curve(u), v), u, v, knots and (knots, v))

@@ -24,7 +24,9 @@ class Spline:
         chords = np.diff(self.points, axis=0)
         lengths = np.hypot(*chords.T)
         if lengths.min() <= 1e-5 * lengths.sum():
-            raise ModelError(f"point {lengths.argmin() + 1} of {name} repeats the one before it. Remove it.")
+            raise ModelError(
+                f"point {lengths.argmin() + 1} of {name} repeats the one before it. Remove it."
+            )
         slopes = chords / lengths[:, None]
         self.knots = np.concatenate([[0], lengths.cumsum()])
         closed = np.hypot(*(self.points[0] - self.points[-1])) < 1e-9 * self.knots[-1]
@@ -35,8 +37,15 @@ class Spline:
                 f"{turns.argmin() + (not closed)}, and points are joined by a smooth curve. Give "
                 "more points there, or make each smooth piece a part of its own."
             )
-        level = [axis and abs(self.points[k, 0]) < 1e-9 * self.knots[-1] and _is_level(slopes, lengths, k) for k in (0, -1)]
-        self.curvatures = np.stack([_solve(lengths, slopes[:, c], closed, level, c) for c in (0, 1)], 1)
+        level = [
+            axis
+            and abs(self.points[k, 0]) < 1e-9 * self.knots[-1]
+            and _is_level(slopes, lengths, k)
+            for k in (0, -1)
+        ]
+        self.curvatures = np.stack(
+            [_solve(lengths, slopes[:, c], closed, level, c) for c in (0, 1)], 1
+        )
 
     def __call__(self, t: Array) -> tuple[Array, Array]:
         """Both coordinates at parameters."""
@@ -54,11 +63,15 @@ def _is_level(slopes: Array, lengths: Array, end: int) -> bool:
     if len(slopes) < 2:
         return False
     near, far = (0, 1) if end == 0 else (-1, -2)
-    rise = slopes[near, 1] + (slopes[near, 1] - slopes[far, 1]) * lengths[near] / (lengths[near] + lengths[far])
+    rise = slopes[near, 1] + (slopes[near, 1] - slopes[far, 1]) * lengths[near] / (
+        lengths[near] + lengths[far]
+    )
     return bool(abs(rise) <= 0.5 * abs(slopes[near, 1]))
 
 
-def _solve(lengths: Array, slopes: Array, closed: bool, level: list[bool], coordinate: int) -> Array:
+def _solve(
+    lengths: Array, slopes: Array, closed: bool, level: list[bool], coordinate: int
+) -> Array:
     """Second derivatives at the knots. Free ends continue the cubic of the next piece."""
     n = len(lengths)
     matrix, right, k = np.zeros((n + 1, n + 1)), np.zeros(n + 1), np.arange(1, n)
@@ -73,7 +86,10 @@ def _solve(lengths: Array, slopes: Array, closed: bool, level: list[bool], coord
         if n == 1 or (is_level and coordinate == 0):
             matrix[end, end] = 1
         elif is_level:
-            matrix[end, [end, end + step]], right[end] = (2 * h[0], h[0]), 6 * step * slopes[::step][0]
+            matrix[end, [end, end + step]], right[end] = (
+                (2 * h[0], h[0]),
+                6 * step * slopes[::step][0],
+            )
         elif n == 2:
             matrix[end, [end, end + step]] = 1, -1
         else:

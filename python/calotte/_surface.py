@@ -118,7 +118,10 @@ class Surface:
         return result
 
     def __repr__(self) -> str:
-        ranges = (f"{name}=({low:.6g}, {high:.6g})" for name, (low, high) in (("u", self.u), ("v", self.v)))
+        ranges = (
+            f"{name}=({low:.6g}, {high:.6g})"
+            for name, (low, high) in (("u", self.u), ("v", self.v))
+        )
         return f"<{type(self).__name__} {', '.join(ranges)}>"
 
 
@@ -132,6 +135,11 @@ def _refuse_degrees(sample: Sampler, u: Interval, v: Interval) -> None:
             grid[axis] = low + (high - low - TURN) * shares
             before = sample(*grid)
             grid[axis] = np.minimum(grid[axis] + TURN, high)
-            if abs(sample(*grid) - before).max() < 1e-9 * size and np.ptp(before, axis=2 + axis).any():
-                wanted = "in radians, not degrees, and at most a full turn: the surface covers itself"
+            if (
+                abs(sample(*grid) - before).max() < 1e-9 * size
+                and np.ptp(before, axis=2 + axis).any()
+            ):
+                wanted = (
+                    "in radians, not degrees, and at most a full turn: the surface covers itself"
+                )
                 raise _checks.wrong("uv"[axis], (low, high), wanted)

@@ -35,19 +35,25 @@ class Table(dict[str, NDArray[Any]]):
         rows = zip(*(column.tolist() for column in self.values()), strict=True)
         csv.writer(text).writerows([_inert(cell) for cell in row] for row in (self.keys(), *rows))
         # Without the mark, spreadsheets misread names that are not ASCII.
-        write_whole(path, text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
+        write_whole(
+            path, text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+        )
 
     def __repr__(self) -> str:
         return f"<Table: {len(next(iter(self.values()), ()))} rows of {', '.join(self)}>"
 
     def _repr_html_(self) -> str:
         rows = list(zip(*(column[:13].tolist() for column in self.values()), strict=True))
-        cells = [[cell if isinstance(cell, str) else f"{cell:.5g}" for cell in row] for row in rows[:12]]
+        cells = [
+            [cell if isinstance(cell, str) else f"{cell:.5g}" for cell in row] for row in rows[:12]
+        ]
         return html_rows(list(self), cells + [["..."] * len(self)] * (len(rows) > 12))
 
 
 def _inert(cell: object) -> object:
-    is_formula = isinstance(cell, str) and (cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in "\t\r")
+    is_formula = isinstance(cell, str) and (
+        cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in "\t\r"
+    )
     return f"'{cell}" if is_formula else cell
 
 

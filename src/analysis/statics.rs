@@ -102,13 +102,14 @@ fn refine(
         if let Some(response) = &response {
             step -= numbering.restrict(&response.forces);
         }
+        let residual = step.clone();
         factor.solve(&mut step);
         solution += &step;
         let states = expand(&solution);
         let latest = system.respond(&states, interrupt)?;
 
         // Lengths are roots of energies. Multipliers of repeated conditions never settle.
-        let (mut change, mut worst) = (0.0, 0);
+        let (mut change, mut worst, mut strains_settled) = (0.0, 0, true);
         for case in 0..cases {
             let weigh = |k: usize| diagonal[k].max(0.0) * step[(k, case)].powi(2);
             let whole = |k: usize| if diagonal[k] < 0.0 { 1.0 } else { diagonal[k] } * solution[(k, case)].powi(2);
@@ -118,16 +119,22 @@ fn refine(
                 refuse!("the displacements overflow. Check the magnitudes, or use other units.");
             }
             let ratio = (part / (whole + imposed[case]).max(f64::MIN_POSITIVE)).sqrt();
+            let work = (0..diagonal.len())
+                .filter(|&k| diagonal[k] > 0.0)
+                .map(|k| step[(k, case)] * residual[(k, case)]);
+            strains_settled &=
+                ratio < 1e-7 || work.sum::<f64>().abs() < 1e-14 * latest.energy[case];
             if ratio > change {
                 change = ratio;
                 worst =
                     (0..diagonal.len()).max_by(|&a, &b| weigh(a).total_cmp(&weigh(b))).unwrap_or(0);
             }
         }
+        // On very soft springs, round-off keeps up a slight rigid drift that strains nothing.
         let stalled = round > 0 && change > 0.7 * previous;
         if (round > 0 && change * change < 1e-13 * previous)
             || change == 0.0
-            || (stalled && change < 1e-7)
+            || (stalled && strains_settled && change < 1e-3)
         {
             return Ok((states, latest));
         }

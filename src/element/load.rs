@@ -30,10 +30,13 @@ pub fn load_vector(
             }
         } else if let Action::Gravity(acceleration) = load.action {
             jobs.extend(patch.pieces(&load.place.span).into_iter().map(|piece| (piece, None)));
-            for rib in model.ribs.iter().filter(|rib| rib.place.part == patch.index) {
+            for (index, rib) in
+                model.ribs.iter().enumerate().filter(|(_, rib)| rib.place.part == patch.index)
+            {
                 let weight = Vec3::from(acceleration)
                     * (load.factor * rib.material.density * rib.profile.area());
-                for (point, length) in RibPoint::stations(rib, patch).into_iter().flatten() {
+                for (point, length) in RibPoint::stations(model, mesh, index).into_iter().flatten()
+                {
                     point
                         .displacement()
                         .iter()

@@ -67,7 +67,7 @@ impl Elements {
             multipliers: Vec::new(),
             freedoms: mesh.freedoms,
         };
-        let mut ties = tie::Ties::default();
+        let mut ties = tie::Ties::new(model);
         for patch in &mesh.patches {
             elements.all.extend(patch.cells().map(|index| boxed(Shell::new(patch.clone(), index))));
             joint::tie_breaks(patch, &mut ties);

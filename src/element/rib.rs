@@ -7,7 +7,7 @@ use super::{Element, Row, boxed, component, dense, involved, product, weighted};
 use crate::basis::{Hermite, Spot, gauss};
 use crate::error::{Result, refuse};
 use crate::geometry::{Vec3, pair};
-use crate::mesh::{Cell, Form, Freedom, Mesh, Patch, Side, Site, tolerance};
+use crate::mesh::{Cell, Form, Freedom, Mesh, Patch, Release, Side, Site, tolerance};
 use crate::model::{Action, Case, Face, Hold, Model, Place, Rib};
 
 /// The step, in a cell's coordinates, of central differences along a rib.
@@ -25,6 +25,7 @@ pub struct RibPoint {
     /// Axial strain, curvature that stretches the top, curvature that stretches the side,
     /// twist, and transverse shear.
     pub strains: [Row; 5],
+    rotation: Form,
     along: usize,
 }
 
@@ -45,7 +46,13 @@ fn place_section(rib: &Rib, cell: &Cell, along: usize, position: [f64; 2]) -> (S
 }
 
 impl RibPoint {
-    fn exact(rib: &Rib, cell: &Cell, along: usize, position: [f64; 2]) -> Self {
+    fn exact(
+        rib: &Rib,
+        releases: &[Release],
+        cell: &Cell,
+        along: usize,
+        position: [f64; 2],
+    ) -> Self {
         let shifted = |step: f64| {
             place_section(
                 rib,
@@ -63,28 +70,38 @@ impl RibPoint {
         let side = up.cross(&forward).normalize();
         let axes = [forward, side, forward.cross(&side)];
 
-        let mut bending: Form = after.rotation(Some(along));
-        bending
-            .extend(before.rotation(Some(along)).into_iter().map(|(index, turn)| (index, -turn)));
+        let rotation = |site: &Site| {
+            let own = releases.iter().filter(|release| release.cell == cell.index[along]);
+            let turn = |r: &Release| {
+                (
+                    r.freedom,
+                    site.frame.tangent(along) * r.shape(cell.patch.basis(), site.position[along]),
+                )
+            };
+            site.rotation(Some(along)).into_iter().chain(own.map(turn)).collect::<Form>()
+        };
+        let mut bending = rotation(&after);
+        bending.extend(rotation(&before).into_iter().map(|(index, turn)| (index, -turn)));
         let rate = |about: Vec3| component(&bending, &(about / (run * stretch)));
         let mut axial =
             component(&site.slope(along), &(tangent * (tangent.dot(&forward) / stretch)));
         axial.extend(rate(arm.cross(&forward)));
         let shear = component(&site.shear(), &(tangent / stretch));
         let strains = [axial, rate(side), rate(-axes[2]), rate(forward), shear];
-        Self { site, arm, axes, stretch, strains, along }
+        Self { rotation: rotation(&site), site, arm, axes, stretch, strains, along }
     }
 
-    pub fn new(rib: &Rib, cell: &Cell, position: [f64; 2]) -> Self {
+    pub fn new(rib: &Rib, releases: &[Release], cell: &Cell, position: [f64; 2]) -> Self {
         let along = rib.place.line().unwrap_or(0);
         let position = cell.off_pole(position, 1e-3);
-        let mut point = Self::exact(rib, cell, along, position);
+        let mut point = Self::exact(rib, releases, cell, along, position);
         if cell.patch.basis() == Hermite::Cubic {
             // A linear axial strain through two Gauss points keeps a curved cubic from locking.
             let [a, b] = [0, 1].map(|k| gauss(2)[k].0);
             let through = [(a, b), (b, a)].into_iter().flat_map(|(own, other)| {
                 let [axial, ..] =
-                    Self::exact(rib, cell, along, pair(along, own, position[1 - along])).strains;
+                    Self::exact(rib, releases, cell, along, pair(along, own, position[1 - along]))
+                        .strains;
                 let weight = (position[along] - other) / (own - other);
                 axial.into_iter().map(move |(index, value)| (index, value * weight))
             });
@@ -109,8 +126,7 @@ impl RibPoint {
     /// The displacement of the centroid.
     pub fn displacement(&self) -> Form {
         let mut form = self.site.displacement();
-        let turns = self.site.rotation(Some(self.along)).into_iter();
-        form.extend(turns.map(|(index, turn)| (index, turn.cross(&self.arm))));
+        form.extend(self.rotation.iter().map(|(index, turn)| (*index, turn.cross(&self.arm))));
         form
     }
 
@@ -143,13 +159,16 @@ impl RibPoint {
     }
 
     /// The Gauss points of a rib, by cell, each with the length that it stands for.
-    pub fn stations(rib: &Rib, patch: &Patch) -> Vec<Vec<(Self, f64)>> {
+    pub fn stations(model: &Model, mesh: &Mesh, index: usize) -> Vec<Vec<(Self, f64)>> {
+        let (rib, releases) = (&model.ribs[index], &mesh.releases[index]);
+        let patch = &mesh.patches[rib.place.part];
         let along = rib.place.line().unwrap_or(0);
         let in_cell = |piece: &crate::mesh::Piece| {
             let (cell, (positions, weights)) =
                 (patch.cell(piece.cell), piece.rule(along, patch.basis().count()));
             let station = |(t, weight): (f64, f64)| {
-                let point = Self::new(rib, &cell, pair(along, t, piece.span[1 - along][0]));
+                let point =
+                    Self::new(rib, releases, &cell, pair(along, t, piece.span[1 - along][0]));
                 let length = weight * piece.measure(&point.site.frame) * point.stretch;
                 (point, length)
             };
@@ -177,7 +196,7 @@ impl Segment {
         let strains: Vec<&Row> = stations.iter().flat_map(|(point, _)| &point.strains).collect();
         let mut motions = Vec::new();
         for (point, _) in stations {
-            for form in [point.displacement(), point.site.rotation(Some(point.along))] {
+            for form in [point.displacement(), point.rotation.clone()] {
                 motions.extend(point.axes.iter().map(|axis| component(&form, axis)));
             }
         }
@@ -236,7 +255,7 @@ pub fn add_ribs(
     let mut ends: Vec<End> = Vec::new();
     for (index, rib) in model.ribs.iter().enumerate() {
         let patch = &*mesh.patches[rib.place.part];
-        for stations in RibPoint::stations(rib, patch) {
+        for stations in RibPoint::stations(model, mesh, index) {
             for (point, _) in &stations {
                 let (tangent, name) = (point.site.frame.tangent(point.along), &patch.part.name);
                 if rib.up.is_some_and(|up| tangent.cross(&Vec3::from(up)).norm() < 0.1) {

@@ -9,10 +9,10 @@ use std::sync::Arc;
 
 use faer::Mat;
 
-use super::{Element, Row, component, dense, involved, product};
+use super::{Element, RibPoint, Row, component, dense, involved, product};
 use crate::geometry::Vec3;
 use crate::mesh::{Freedom, Patch, Site};
-use crate::model::Case;
+use crate::model::{Case, Model, Place};
 
 /// The give of a tie, relative to the elements beside it. It lets conditions repeat each other.
 const SLACK: f64 = 1e-9;
@@ -127,9 +127,22 @@ pub struct Ties {
     groups: BTreeMap<(Owner, [usize; 2]), Group>,
     /// The last cell looked at, with its size and its wall's typical stiffnesses.
     scale: Option<((usize, [usize; 2]), [f64; 3])>,
+    /// The lines of ribs, with their axial and bending stiffnesses.
+    ribs: Vec<(Place, [f64; 2])>,
 }
 
 impl Ties {
+    pub fn new(model: &Model) -> Self {
+        let stiffness = |rib| {
+            let [axial, strong, weak, ..] = RibPoint::stiffness(rib);
+            [axial, strong.max(weak)]
+        };
+        Self {
+            ribs: model.ribs.iter().map(|rib| (rib.place, stiffness(rib))).collect(),
+            ..Self::default()
+        }
+    }
+
     /// An owner that no other condition has.
     pub fn point(&self, support: Option<usize>) -> Owner {
         Owner::Point(self.groups.len(), support)
@@ -142,7 +155,9 @@ impl Ties {
         let whole =
             if let Gap::Shift(_) = gap { membrane + 12.0 * bending / size / size } else { bending };
         let stiffness = whole / size.powi(extends.iter().map(|&e| i32::from(e)).sum());
-        let [along_u, along_v] = [0, 1].map(|axis| tests(patch, site, axis, extends[axis]));
+        // Shear angles jump at a break, and so must the functions that test them.
+        let jumps = patch.part.element.has_shear() && !matches!(gap, Gap::Shift(_));
+        let [along_u, along_v] = [0, 1].map(|axis| tests(patch, site, axis, extends[axis], jumps));
         for &(node_u, function_u, value_u) in &along_u {
             for &(node_v, function_v, value_v) in &along_v {
                 let group = self.groups.entry((owner, [node_u, node_v])).or_default();
@@ -164,10 +179,18 @@ impl Ties {
             _ => {
                 let cell = patch.cell(index);
                 let [u, v] = cell.frame([0.5; 2]).tangents;
-                let [membrane, bending] = cell.wall([0.5; 2]).typical_stiffness();
-                self.scale
-                    .insert(((patch.index, index), [u.norm().min(v.norm()), membrane, bending]))
-                    .1
+                let size = u.norm().min(v.norm());
+                let mut stiffness = cell.wall([0.5; 2]).typical_stiffness();
+                // A rib's forces pass through the ties beside it too.
+                for (line, own) in self.ribs.iter().filter(|rib| rib.0.part == patch.index) {
+                    let span = patch.snapped(&line.span);
+                    if (0..2)
+                        .all(|k| span[k][0] <= cell.span[k][1] && cell.span[k][0] <= span[k][1])
+                    {
+                        stiffness = [0, 1].map(|k| stiffness[k] + own[k] / size);
+                    }
+                }
+                self.scale.insert(((patch.index, index), [size, stiffness[0], stiffness[1]])).1
             }
         }
     }
@@ -212,16 +235,23 @@ impl Ties {
 }
 
 /// The test functions along one axis at a site: node, number and value.
-fn tests(patch: &Patch, site: &Site, axis: usize, extends: bool) -> Vec<(usize, usize, f64)> {
+fn tests(
+    patch: &Patch,
+    site: &Site,
+    axis: usize,
+    extends: bool,
+    jumps: bool,
+) -> Vec<(usize, usize, f64)> {
     if !extends {
         return vec![(0, 0, 1.0)];
     }
     let (mesh, basis, cell) = (&patch.axes[axis], patch.basis(), site.cell[axis]);
     let (values, length) =
         (basis.at(site.position[axis])[0], mesh.lines[cell + 1] - mesh.lines[cell]);
+    let functions = if jumps { &mesh.shear } else { &mesh.displacement };
     let test = |local: usize| {
         let value = values[local] * length.powi((local % basis.order()) as i32);
-        (mesh.node(cell + local / basis.order()), mesh.displacement.of_cell[cell][local], value)
+        (mesh.node(cell + local / basis.order()), functions.of_cell[cell][local], value)
     };
     (0..basis.count()).map(test).collect()
 }

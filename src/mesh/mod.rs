@@ -7,6 +7,7 @@ mod features;
 mod junction;
 mod patch;
 mod pole;
+mod release;
 mod review;
 mod site;
 mod sizing;
@@ -19,6 +20,7 @@ pub use contact::{Contact, loose_edges};
 pub use junction::{Junction, junctions, tolerance};
 pub use patch::{Patch, Piece};
 pub use pole::Pole;
+pub use release::Release;
 pub use site::{Form, Site};
 
 use crate::error::{Result, refuse};
@@ -28,7 +30,9 @@ pub struct Mesh {
     /// One for each part.
     pub patches: Vec<Arc<Patch>>,
     pub junctions: Vec<Junction>,
-    /// The length of a vector of all nodal values.
+    /// For each rib.
+    pub releases: Vec<Vec<Release>>,
+    /// The length of a vector of all nodal values: those of the patches, then the releases.
     pub freedoms: usize,
     pub warnings: Vec<String>,
 }
@@ -52,13 +56,30 @@ impl Mesh {
             refuse!("part '{}' has too many divisions: the limit is 100,000 each way.", part.name);
         }
 
-        let mut mesh = Self { patches: Vec::new(), junctions, freedoms: 0, warnings: Vec::new() };
+        let mut mesh = Self {
+            patches: Vec::new(),
+            junctions,
+            releases: Vec::new(),
+            freedoms: 0,
+            warnings: Vec::new(),
+        };
         for (index, (part, (features, layout))) in model.parts.iter().zip(layouts).enumerate() {
             let axes = [0, 1].map(|axis| layout[axis].build(part, axis, &features[axis]));
             let patch = Patch::new(part.clone(), index, axes, mesh.freedoms);
             review::review(&patch, &features, &mut mesh.warnings)?;
             mesh.freedoms += patch.freedoms();
             mesh.patches.push(Arc::new(patch));
+        }
+        for rib in &model.ribs {
+            let own = release::releases(
+                model,
+                &mesh.junctions,
+                &mesh.patches[rib.place.part],
+                rib,
+                mesh.freedoms,
+            );
+            mesh.freedoms += own.len();
+            mesh.releases.push(own);
         }
         contact::warn_of_loose_edges(model, &mesh.junctions, &mut mesh.warnings);
         Ok(mesh)

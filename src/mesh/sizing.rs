@@ -9,11 +9,11 @@ use crate::geometry::{Frame, Vec3, pair};
 use crate::model::{Divisions, Hold, Model, Part, Place};
 
 /// Element length at an edge, as a share of the edge zone's length.
-const FIRST: f64 = 0.4;
+const FIRST: f64 = 0.3;
 /// How fast the length grows with the distance from there.
 const GROWTH: f64 = 0.3;
 /// How far the interpolated surface may stray, as a share of the thickness.
-const STRAY: f64 = 1e-4;
+const STRAY: f64 = 3e-5;
 
 /// The lines of one axis, counted but perhaps not yet made.
 pub enum Layout {
@@ -148,7 +148,7 @@ fn strays(part: &Part, axis: usize, ends: [f64; 2], across: f64) -> bool {
             miss += Vec3::from(derivatives[i][j]) * weight;
         }
     }
-    let allowed = if basis == Hermite::Cubic { 10.0 * STRAY } else { STRAY };
+    let allowed = if basis == Hermite::Cubic { 30.0 * STRAY } else { STRAY };
     miss.dot(&exact.normal()).abs() > allowed * part.thickness(middle)
 }
 
@@ -200,12 +200,13 @@ fn shape_limits(part: &Part, axis: usize) -> Vec<(f64, f64)> {
             if turning > 0.0 {
                 *limit = limit.min(angle.min(PI / 8.0) / turning);
             }
-            // Membrane forces follow the curvature, and bend the wall where it changes fast.
-            let (now, largest) = (frame.principal_curvatures(), frame.largest_curvature());
-            if let Some(before) = previous.replace(now) {
-                let change = (now[0] - before[0]).abs().max((now[1] - before[1]).abs());
-                let gentle = 0.1 * largest / change * (survey[1] - survey[0]);
-                *limit = limit.min(gentle.max(bending_length(&frame, axis, thickness, largest)));
+            // Membrane forces follow the curvatures, and bend the wall where one changes fast or
+            // passes through zero, as on the crown of a torus.
+            let now = frame.principal_curvatures();
+            for (curvature, before) in now.into_iter().zip(previous.replace(now).unwrap_or(now)) {
+                let rate = (curvature - before).abs() / (survey[1] - survey[0]);
+                let zone = (thickness / rate).cbrt() / speed.cbrt().powi(2);
+                *limit = limit.min((0.15 * curvature.abs() / rate).max(0.4 * zone));
             }
         }
     }

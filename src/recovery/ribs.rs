@@ -36,6 +36,7 @@ pub fn rib_table(
         for &(cell, position) in &cells {
             let section = RibPoint::new(
                 rib,
+                &mesh.releases[index],
                 &patch.cell(pair(along, cell, across)),
                 pair(along, position, level),
             );

@@ -57,9 +57,9 @@ impl<'a> Factor<'a> {
                 match factor.eliminate(&panels.list[index], matrix) {
                     Ok(values) => drop(factor.values[index].set(values)),
                     Err(equation) => {
-failure.get_or_init(|| equation);
-return;
-}
+                        failure.get_or_init(|| equation);
+                        return;
+                    }
                 }
                 next = panels.list[index]
                     .parent

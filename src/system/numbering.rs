@@ -69,6 +69,11 @@ impl Numbering {
                 first_term.push(terms.len());
             }
         }
+        for _ in mesh.releases.iter().flatten() {
+            sizes.push(1);
+            terms.push(Term { block: sizes.len() as u32 - 1, offset: 0, weight: 1.0 });
+            first_term.push(terms.len());
+        }
         let unknowns = sizes.iter().map(|&size| size as usize).sum();
         let mut is_tie = vec![false; sizes.len()];
         for range in &elements.multipliers {

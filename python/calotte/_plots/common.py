@@ -1,0 +1,130 @@
+"""What all plots share: axes, labels and colours."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from .. import _checks
+from .._checks import Array
+from .._sample import RibSample, Sample, quantity
+
+if TYPE_CHECKING:
+    from .._places import Place, Rib
+    from .._results import Result
+
+POSITIVE, NEGATIVE, INK = "#1f5fa8", "#c0392b", "#222222"
+COLOURS = (POSITIVE, NEGATIVE, "#2a8a55", "#b9770e", "#7d3c98", "#555555", "#148f9c")
+
+
+HALO = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
+
+
+class Quantity:
+    """What is to be drawn, and how it is named."""
+
+    def __init__(self, name: Any, z: Any, layer: Any, axis: Any, scale: Any, unit: Any) -> None:
+        self.name, self.z, self.layer, self.axis = name, z, layer, axis
+        self.scale = _checks.number("scale", scale)
+        self.unit = "" if unit is None else f" [{_checks.label('unit', unit)}]"
+
+    @property
+    def label(self) -> str:
+        """The name with its unit."""
+        return f"{self.name}{'' if self.layer is None else f', layer {self.layer}'}{self.unit}"
+
+    def sample(
+        self, result: "Result", place: "Place | Rib", on: "Place | None" = None
+    ) -> Sample | RibSample:
+        """The results on a place."""
+        found: Sample | RibSample = result.at(place, on=on, axis=self.axis)  # type: ignore[arg-type]
+        return found
+
+    def values(self, sample: Sample | RibSample) -> dict[str, Array]:
+        """The scaled values, by height in the wall."""
+        found = quantity(sample, self.name, self.z, self.layer)
+        return {level: values * self.scale for level, values in found.items()}
+
+
+def axes(ax: Axes | None, *, solid: bool = False, size: tuple[float, float] = (6.4, 4.4)) -> Any:
+    """The given Axes, or new ones; `solid` ones are 3D."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        figure = plt.figure(figsize=(6.8, 5.4) if solid else size, layout="constrained")
+        return figure.add_subplot(projection="3d" if solid else None)
+    if not isinstance(ax, Axes) or (ax.name == "3d") != solid:
+        raise _checks.wrong(
+            "ax", ax, 'Axes made with projection="3d"' if solid else "plain 2D Axes"
+        )
+    return ax
+
+
+def name(ax: Axes, title: str, x: str | None = None, y: str | None = None) -> None:
+    """Write the title and the axes' labels, as plain text whatever they hold."""
+    ax.set_title(title, parse_math=False, fontsize="medium", wrap=False)
+    for write, text in ((ax.set_xlabel, x), (ax.set_ylabel, y)):
+        if text is not None:
+            write(text, parse_math=False)
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """A legend whose entries are plain text."""
+    for text in ax.legend(fontsize="small", **options).get_texts():
+        text.set_parse_math(False)
+
+
+def figure_text(value: float) -> str:
+    """A value to four digits, with a true minus sign."""
+    rounded = float(f"{value:.4g}")
+    return (f"{rounded:,.0f}" if 1e4 <= abs(rounded) < 1e7 else f"{rounded:.4g}").replace(
+        "-", "\N{MINUS SIGN}"
+    )
+
+
+def frame(ax: Any, points: Array) -> None:
+    """Fit 3D axes round some points, at one scale."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    half = np.maximum(high - low, 0.2 * (high - low).max()) * 0.525
+    for axis, letter, middle, reach in zip(
+        (ax.xaxis, ax.yaxis, ax.zaxis), "xyz", (low + high) / 2, half, strict=True
+    ):
+        ax.set(**{f"{letter}lim": (middle - reach, middle + reach), f"{letter}label": letter})
+        axis.set_major_locator(MaxNLocator(max(2, round(5 * reach / half.max()))))
+        axis.set_pane_color((1, 1, 1, 0))
+    ax.set_box_aspect(half, zoom=0.92)
+    ax.tick_params(labelsize="small")
+    ax.grid(False)
+
+
+def quads(grid: Array) -> Array:
+    """The corners of the cells of a grid (u, v, ...), shaped (cells, 4, ...)."""
+    corners = np.stack([grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]], axis=2)
+    return corners.reshape(-1, *corners.shape[2:])
+
+
+def plane_of(points: Array, leaning: Array | None = None) -> tuple[Array, list[str], float]:
+    """Two directions to draw points along, their names, and how far the points leave that plane.
+
+    If the points lie on a line, the plane also holds the vectors `leaning`.
+    """
+    centred = points - points.mean(axis=0)
+    size = abs(centred).max()
+    cloud = centred if leaning is None else np.concatenate([centred, 1e-3 * size * leaning])
+    normal = np.linalg.eigh(cloud.T @ cloud)[1][:, 0]
+    if abs(normal[2]) > 1 - 1e-6:
+        directions = np.eye(3)[:2]
+    else:
+        across = np.cross((0, 0, 1), normal) / np.hypot(*normal[:2])
+        outward = across @ points.mean(axis=0)
+        is_axis = abs(across).max() > 1 - 1e-9
+        across *= np.sign(across.sum() if is_axis or abs(outward) < 1e-9 * size else outward) or 1
+        up = np.cross(normal, across)
+        directions = np.array([across, up * np.sign(up[2])])
+    fallback = ("horizontal distance", "distance up the slope")
+    names = [
+        "xyz"[d.argmax()] if d.max() > 1 - 1e-9 else other
+        for d, other in zip(directions, fallback, strict=True)
+    ]
+    return directions, names, float(abs(centred @ normal).max() / size)

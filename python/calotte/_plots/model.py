@@ -1,0 +1,148 @@
+"""A picture of a model: its mesh, supports, loads and normals."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+
+from .. import _checks, _core, _memory
+from .._cases import Load
+from .._checks import Array
+from .._description import Description
+from .._errors import ModelError
+from .._places import Part, Place
+from . import common
+from .common import INK
+
+_LOAD_COLOURS = ("#c0392b", "#b9770e", "#7d3c98", "#148f9c")
+_MARKERS = {"clamp": "s", "fix": "^", "symmetry": "D", "spring": "$\\sim$"}
+_ARROWS = 7
+_INSET = 0.5 / _ARROWS
+
+
+def _draw_part(ax: Any, part: Part, lines: list[list[float]]) -> Array:
+    shape = part._positions(49)
+    ax.add_collection3d(
+        Poly3DCollection(common.quads(shape), facecolors="#c9d3de", alpha=0.3, linewidths=0)
+    )
+    fine, positions = part._grid(97), part.surface._core.positions
+    u, v = (np.array(each[:: 1 + len(each) // 100] + each[-1:]) for each in lines)
+    curves = [
+        *positions(u[None], fine[1][None])[0],
+        *positions(fine[0][None], v[None])[0].swapaxes(0, 1),
+    ]
+    ax.add_collection(Line3DCollection(curves, colors="#7b8794", linewidths=0.35))
+    return shape.reshape(-1, 3)
+
+
+def _arrows(load: Load) -> tuple[Array, Array]:
+    """Points of a load's place, and its vector at each."""
+    place = load.place
+    inset = _INSET if place._dimension == 2 else _INSET / 3
+    count = _ARROWS if place._dimension == 2 else 2 * _ARROWS
+    values = (
+        np.moveaxis(np.nan_to_num(load.field.on_grid(*place._grid(count, inset))), 0, -1)
+        * load.factor
+    )
+    points, frames = place._positions(count, inset), place._axes(count, inset)
+    if load.kind == "pressure":
+        values = values * frames[:, :, 2]
+    elif load.kind in ("line_moment", "tilt"):
+        tangents = (
+            np.gradient(points.reshape(-1, 3), axis=0)
+            if place._dimension == 1
+            else np.zeros((1, 3))
+        )
+        values = (
+            values.reshape(-1, 1)
+            * tangents
+            / np.maximum(np.linalg.norm(tangents, axis=1), 1e-300)[:, None]
+        )
+    return points.reshape(-1, 3), values.reshape(-1, 3)
+
+
+def _mark(ax: Any, place: Place, marker: str, colour: str, label: str, told: set[str]) -> None:
+    points = place._positions(19 if place._dimension == 1 else 8).reshape(-1, 3)
+    ax.scatter(
+        *points.T,
+        marker=marker,
+        s=18 if place._dimension else 50,
+        color=colour,
+        depthshade=False,
+        label=None if label in told else label,
+    )
+    told.add(label)
+
+
+def draw_model(description: Description, case: str | None, ax: Axes | None) -> Axes:
+    """See `Model.plot`."""
+    if not description.parts:
+        raise ModelError("the model has no parts to draw. Add one with model.add_shell().")
+    plain = [name for name in description.cases if name not in description.combinations]
+    names = plain if case is None else [_checks.choice("case", case, description.cases)]
+    lines = _core.mesh_lines(description.data(), _memory.available())
+    drawn = common.axes(ax, solid=True)
+    points = [
+        _draw_part(drawn, part, own) for part, own in zip(description.parts, lines, strict=True)
+    ]
+    size = np.ptp(np.concatenate(points), axis=0).max()
+    told: set[str] = set()
+    for part in description.parts:
+        tails, normals = (
+            part._positions(3, 0.2).reshape(-1, 3),
+            part._axes(3, 0.2)[:, :, 2].reshape(-1, 3),
+        )
+        drawn.quiver(
+            *tails.T,
+            *(0.07 * size * normals).T,
+            color="#2a8a55",
+            linewidth=1.2,
+            label=None if part._index else "normal",
+        )
+    strokes = [(rib.line, "rib", INK) for rib in description.ribs]
+    strokes += [
+        (line, "hinge" if hinge else "joint", "#e67e22" if hinge else "#5d6d7e")
+        for joined, hinge in description.joints
+        for line in joined
+    ]
+    for line, label, colour in strokes:
+        drawn.plot(
+            *line._positions(97).reshape(-1, 3).T,
+            color=colour,
+            linewidth=2,
+            label=None if label in told else label,
+        )
+        told.add(label)
+    kinds = list(dict.fromkeys(support.label for support in description.supports))
+    for support in description.supports:
+        shade = (common.POSITIVE, INK, "#5dade2", "#839192")[kinds.index(support.label) % 4]
+        _mark(drawn, support.place, _MARKERS[support.label.split()[0]], shade, support.label, told)
+    groups: dict[str, list[Load]] = {}
+    for name in names:
+        for load in description.cases[name]:
+            kind = {"force": ("force", "line load", "traction")[load.place._dimension]}.get(
+                load.kind, load.kind
+            )
+            groups.setdefault(f"{kind.replace('_', ' ')} ({name})", []).append(load)
+    for index, (label, loads) in enumerate(groups.items()):
+        colour = _LOAD_COLOURS[index % len(_LOAD_COLOURS)]
+        if loads[0].kind.endswith("temperature"):
+            for load in loads:
+                _mark(drawn, load.place, "*", colour, label, told)
+            continue
+        tails, vectors = (
+            np.concatenate(column) for column in zip(*map(_arrows, loads), strict=True)
+        )
+        vectors *= (
+            (0.1 if loads[0].place._dimension else 0.2)
+            * size
+            / (np.linalg.norm(vectors, axis=1).max() or 1)
+        )
+        # Loads point at the shell, and so differ from the normals, which leave it.
+        drawn.quiver(*(tails - vectors).T, *vectors.T, color=colour, linewidth=0.9, label=label)
+        points.append(tails - vectors)
+    common.frame(drawn, np.concatenate(points))
+    common.legend(drawn, loc="upper left", ncols=2, frameon=False)
+    finished: Axes = drawn
+    return finished

@@ -1,0 +1,162 @@
+"""Contours and deformed shapes."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
+
+from .. import _checks
+from .._checks import Array
+from .._errors import ModelError
+from .._places import check_place
+from .._sample import Sample
+from . import common
+from .common import INK, Quantity
+
+if TYPE_CHECKING:
+    from .._results import Result
+
+
+def _on_grid(sample: Sample, values: Array) -> Array:
+    return values.reshape(*sample._samples.shape, *values.shape[1:])
+
+
+def _colours(grids: list[Array]) -> ScalarMappable:
+    """Bands of colour: white at zero if the values have both signs."""
+    low, high = min(grid.min() for grid in grids), max(grid.max() for grid in grids)
+    largest = max(-low, high) or 1.0
+    if high - low < 1e-3 * largest:
+        low, high = low - 1e-2 * largest, high + 1e-2 * largest
+    levels = np.asarray(MaxNLocator(14).tick_values(low, high))
+    middles = (levels[1:] + levels[:-1]) / 2
+    if min(-low, high) > 0.02 * largest:
+        bands = colormaps["RdBu"](0.5 + 0.47 * middles / abs(middles).max())
+    else:
+        bands = colormaps["viridis"](np.linspace(0, 1, len(middles)))
+    colours = ListedColormap(bands)
+    return ScalarMappable(BoundaryNorm(levels, len(bands), clip=True), colours)
+
+
+def _add_bar(ax: Axes, colours: ScalarMappable, label: str) -> None:
+    bar = ax.figure.colorbar(colours, ax=ax, shrink=0.75, pad=0.1 if ax.name == "3d" else 0.03)
+    bar.set_label(label, parse_math=False)
+
+
+def _refined(grid: Array, shape: tuple[int, ...]) -> Array:
+    """A grid with more points between its own, so that bands of colour have clean borders."""
+    for axis, count in enumerate(shape[:2]):
+        at = np.linspace(0, count - 1, (count - 1) * max(1, 150 // count) + 1)
+        first = np.minimum(at.astype(int), count - 2)
+        share = (at - first).reshape([-1 if k == axis else 1 for k in range(grid.ndim)])
+        grid = grid.take(first, axis) * (1 - share) + grid.take(first + 1, axis) * share
+    return grid
+
+
+def _paint(ax: Any, shapes: list[Array], values: list[Array], colours: ScalarMappable) -> None:
+    """Draw grids of points as one lit surface, so that near parts hide far ones."""
+    cells = np.concatenate([common.quads(_refined(shape, shape.shape)) for shape in shapes])
+    corners = np.concatenate([common.quads(_refined(grid, grid.shape)) for grid in values])
+    faces = colours.to_rgba(corners.mean(axis=1))
+    normals = np.cross(cells[:, 2] - cells[:, 0], cells[:, 3] - cells[:, 1])
+    facing = abs(normals @ (0.3, -0.6, 0.74)) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
+    faces[:, :3] *= (0.8 + 0.2 * np.minimum(facing, 1))[:, None]
+    surface = Poly3DCollection(
+        cells, facecolors=faces, linewidths=0, antialiased=False, rasterized=True
+    )
+    ax.add_collection3d(surface)
+
+
+def _borders(shape: Array) -> list[Array]:
+    """The edges of a grid, without its seams."""
+    pairs = (shape[0], shape[-1]), (shape[:, 0], shape[:, -1])
+    return [edge for a, b in pairs if abs(a - b).max() > 1e-6 * np.ptp(shape) for edge in (a, b)]
+
+
+def draw_contour(
+    result: "Result", place: Any, wanted: Quantity, flat: bool | None, ax: Axes | None
+) -> Axes:
+    """See `Plots.contour`."""
+    parts = result._description.parts
+    places = list(parts) if place is None else [check_place("place", place, parts, [2])]
+    samples = [result.at(each, axis=wanted.axis) for each in places]
+    shapes, values, levels = [_on_grid(sample, sample.xyz) for sample in samples], [], [""]
+    for sample in samples:
+        found = wanted.values(sample)
+        levels, rows = list(found), np.array(list(found.values()))
+        values.append(
+            _on_grid(sample, np.take_along_axis(rows, abs(rows).argmax(axis=0)[None], 0)[0])
+        )
+    points = np.concatenate([sample.xyz for sample in samples])
+    directions, names, warp = common.plane_of(points)
+    if flat is None:
+        flat = warp < 1e-9 if ax is None else getattr(ax, "name", "") != "3d"
+    if _checks.flag("flat", flat) and warp >= 1e-9 and len(places) > 1:
+        raise ModelError('only one curved part can be drawn flat. Name it: contour(part, "M22").')
+    drawn, colours = common.axes(ax, solid=not flat), _colours(values)
+    low, high = (
+        common.figure_text(pick(pick(grid.ravel()) for grid in values)) for pick in (min, max)
+    )
+    title = f"{result.name}: from {low} to {high}"
+    if flat:
+        for sample, shape, grid in zip(samples, shapes, values, strict=True):
+            plan = shape @ directions.T if warp < 1e-9 else _on_grid(sample, sample._raw("uv"))
+            bands = np.asarray(getattr(colours.norm, "boundaries", ()))
+            drawn.contourf(
+                plan[..., 0],
+                plan[..., 1],
+                grid.clip(*bands[[0, -1]]),
+                bands,
+                cmap=colours.cmap,
+                norm=colours.norm,
+            )
+        drawn.set_aspect("equal" if warp < 1e-9 else "auto")
+        common.name(drawn, title, *(names if warp < 1e-9 else "uv"))
+    else:
+        _paint(drawn, shapes, values, colours)
+        common.frame(drawn, points)
+        common.name(drawn, title)
+    _add_bar(
+        drawn,
+        colours,
+        wanted.label + (", worse face" if len(levels) > 1 else f", {levels[0]}" * bool(levels[0])),
+    )
+    finished: Axes = drawn
+    return finished
+
+
+def draw_deformed(result: "Result", scale: float | None, ax: Axes | None) -> Axes:
+    """See `Plots.deformed`."""
+    samples = [result.at(part) for part in result._description.parts]
+    shapes = [_on_grid(sample, sample.xyz) for sample in samples]
+    shifts = [_on_grid(sample, sample.displacement) for sample in samples]
+    sizes = [np.linalg.norm(shift, axis=-1) for shift in shifts]
+    points = np.concatenate([sample.xyz for sample in samples])
+    largest = max(size.max() for size in sizes)
+    if scale is None:
+        scale = (
+            float(f"{0.06 * np.ptp(points, axis=0).max() / largest:.1g}")
+            if largest > 1e-100
+            else 1.0
+        )
+    scale = _checks.positive("scale", scale)
+    drawn, colours = common.axes(ax, solid=True), _colours(sizes)
+    moved = [shape + scale * shift for shape, shift in zip(shapes, shifts, strict=True)]
+    _paint(drawn, moved, sizes, colours)
+    edges = [border for shape in shapes for border in _borders(shape)]
+    drawn.computed_zorder = False
+    drawn.add_collection(
+        Line3DCollection(edges, colors=INK, linewidths=0.6, linestyles="--", alpha=0.6)
+    )
+    common.frame(drawn, np.concatenate([points, *(shape.reshape(-1, 3) for shape in moved)]))
+    common.name(
+        drawn,
+        f"{result.name}: displacements \N{MULTIPLICATION SIGN} {scale:g}, largest {common.figure_text(largest)}",
+    )
+    _add_bar(drawn, colours, "displacement")
+    finished: Axes = drawn
+    return finished
