@@ -8,6 +8,8 @@
 
 pub mod error;
 
+pub mod dense;
+
 pub mod basis;
 
 pub mod geometry;

@@ -1,8 +1,7 @@
 """The standard linear benchmarks, each as a symmetric part model and as a whole."""
 
-import numpy as np
-
 import calotte as cl
+import numpy as np
 
 PI = np.pi
 

@@ -4,12 +4,11 @@ import signal
 import threading
 import time
 
+import calotte as cl
 import numpy as np
 import pytest
 from problems import PI, shell, solve
 from pytest import approx
-
-import calotte as cl
 
 STEEL = cl.Elastic(2e11, 0.3)
 NAN, INF = float("nan"), float("inf")
@@ -218,7 +217,7 @@ def test_ctrl_c_stops_a_long_solve_and_leaves_the_model_usable():
         cl.static(model)
         time.sleep(10)
     assert caught.traceback[-1].name == "static"
-    assert solve(model).at(part.point(0, 0.5)).M11 == approx(-0.5, rel=1e-6)
+    assert approx(-0.5, rel=1e-6) == solve(model).at(part.point(0, 0.5)).M11
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,11 @@
 """The standard benchmarks, and the rates at which the elements converge."""
 
+import calotte as cl
 import numpy as np
 import problems
 import pytest
 from problems import PI, THIN, shell, solve
 from pytest import approx
-
-import calotte as cl
 
 
 @pytest.mark.parametrize(

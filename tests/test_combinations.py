@@ -1,12 +1,11 @@
 """Combinations, envelopes and tables."""
 
+import calotte as cl
 import numpy as np
 import pandas as pd
 import pytest
 from problems import shell
 from pytest import approx
-
-import calotte as cl
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +23,7 @@ def solved():
 def test_a_combination_is_the_sum_of_its_cases(solved):
     results, line = solved
     sample = results["both"].at(line)
-    assert sample.M11 == approx(3 * (2 - sample.s) ** 2 - 6, abs=1e-6)
+    assert approx(3 * (2 - sample.s) ** 2 - 6, abs=1e-6) == sample.M11
     assert results["both"].reaction() == approx([0, 0, 12], abs=1e-9)
 
 
@@ -36,7 +35,7 @@ def test_imposed_strains_combine_too():
     model.case("warm").temperature(part, 10)
     model.case("gives").settlement(part.edge("u1"), (1e-4, 0, 0))
     model.combination("c", {"warm": 2, "gives": 3})
-    assert cl.static(model)["c"].at(part).N11 == approx(4e9 * (1.5e-4 - 2e-4))
+    assert approx(4e9 * (1.5e-4 - 2e-4)) == cl.static(model)["c"].at(part).N11
 
 
 def test_envelope_names_the_governing_case(solved):

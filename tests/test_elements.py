@@ -1,5 +1,6 @@
 """Zero modes, patch tests, invariance, and the public matrices."""
 
+import calotte as cl
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,8 +9,6 @@ from problems import PI, shell, solve
 from pytest import approx
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import eigsh, spsolve
-
-import calotte as cl
 
 ELEMENTS = [cl.Kirchhoff(), cl.Kirchhoff(3), cl.Timoshenko(), cl.Timoshenko(3)]
 EDGES = ("u0", "u1", "v0", "v1")

@@ -1,13 +1,12 @@
 """Joints, steps and rings, against the differential equations of the meridian."""
 
+import calotte as cl
 import numpy as np
 import pytest
 from problems import PI, shell, solve
 from pytest import approx
 from revolution import Segment, line
 from revolution import solve as integrate
-
-import calotte as cl
 
 STEEL = cl.Elastic(2e11, 0.3, density=7850)
 
@@ -43,7 +42,7 @@ def test_stepped_tank(how):
     for side, exact in ((below, at(0, 1.0)), (above, at(1, 0.0))):
         sample = result.at((3, 4, 2), on=side)
         assert_forces(sample, exact, ("N11", "M11", "M22"), rel=2e-3)
-        assert sample.Q2 == approx(exact["Q2"], rel=5e-3)
+        assert approx(exact["Q2"], rel=5e-3) == sample.Q2
 
 
 @pytest.mark.parametrize("element", [cl.Kirchhoff(), cl.Timoshenko()])
@@ -89,7 +88,7 @@ def test_cylinder_with_a_ring(side, eccentricity):
         assert_forces(
             result.at(wall.point(1, 0.2), on=wall.region(v=region)), exact, ("N11", "M22", "Q2")
         )
-    assert result.at(ring).N == approx(stiffness[0, 0] * at(1, 0.0)["w"], rel=1e-3)
+    assert approx(stiffness[0, 0] * at(1, 0.0)["w"], rel=1e-3) == result.at(ring).N
 
 
 def wind(x, y, z):
@@ -239,8 +238,8 @@ def test_dome_on_an_upright_ring():
     base = result.at(dome.point(1, PI / 2 - edge))
     # From the force method on the shell's differential equations, after Razzakov & Razzakov 2013.
     assert -(base.N22 * np.cos(edge) - base.Q2 * np.sin(edge)) == approx(34.9484, rel=2e-3)
-    assert base.M22 == approx(1.0708, rel=2e-3)
-    assert result.at(ring).N == approx(34.9484 * 25 * np.sin(edge), rel=2e-3)
+    assert approx(1.0708, rel=2e-3) == base.M22
+    assert approx(34.9484 * 25 * np.sin(edge), rel=2e-3) == result.at(ring).N
 
 
 def test_a_joint_that_does_not_close_reports_its_gap():

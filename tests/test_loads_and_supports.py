@@ -1,11 +1,10 @@
 """Each load and support against statics or a closed form. Strips with nu = 0 act as beams."""
 
+import calotte as cl
 import numpy as np
 import pytest
 from problems import PI, shell, solve
 from pytest import approx
-
-import calotte as cl
 
 EI = 2e11 * 0.02**3 / 12
 EA = 2e11 * 0.02
@@ -23,8 +22,8 @@ def test_water_tank_against_the_closed_form():
     results = cl.static(model)
     beta = (3 * 0.96) ** 0.25 / 2.5**0.5
     base = results["water"].at(wall.point(u=0, v=0))
-    assert base.M22 == approx(-9810 * (8 - 1 / beta) / (2 * beta**2), rel=2e-4)
-    assert base.Q2 == approx(9810 * (16 * beta - 1) / (2 * beta**2), rel=5e-3)
+    assert approx(-9810 * (8 - 1 / beta) / (2 * beta**2), rel=2e-4) == base.M22
+    assert approx(9810 * (16 * beta - 1) / (2 * beta**2), rel=5e-3) == base.Q2
     assert base.stress("bottom").s22 == approx(-6 * base.M22 / 0.25**2, rel=1e-5)
     assert base.stress("mid").s23 == approx(1.5 * base.Q2 / 0.25)
     assert results["dead"].reaction() == approx(
@@ -41,9 +40,9 @@ def test_continuous_beam_has_a_reaction_for_each_support():
     result = solve(model)
     assert [result.reaction(line)[2] for line in lines] == approx([103, 10, 3])
     left, right = (result.at(part.point(1, 0.5), on=part.region(u=u)) for u in ((0, 1), (1, 2)))
-    assert [left.M11, right.M11, left.Q1, right.Q1] == approx([1, 1, 5, -5], rel=1e-6)
+    assert approx([1, 1, 5, -5], rel=1e-6) == [left.M11, right.M11, left.Q1, right.Q1]
     with pytest.warns(cl.CalotteWarning, match="jumps by 10 .*on="):
-        assert result.at(part.point(1, 0.5)).Q1 == approx(-5, rel=1e-6)
+        assert approx(-5, rel=1e-6) == result.at(part.point(1, 0.5)).Q1
 
 
 def test_supports_that_share_a_corner_each_get_their_own_share():
@@ -71,8 +70,8 @@ def test_in_plane_line_load_and_line_moment_make_exact_jumps():
     line = result.at(part.line(v=0.3))
     loaded = np.arange(len(line.s)) <= np.flatnonzero(np.diff(line.s) == 0)[0]
     assert line.s[loaded][-1] == approx(0.9)
-    assert line.N11 == approx(100 * loaded, abs=1e-6)
-    assert line.M11 == approx(7 * loaded, abs=1e-6)
+    assert approx(100 * loaded, abs=1e-6) == line.N11
+    assert approx(7 * loaded, abs=1e-6) == line.M11
     assert result.at(part.point(2, 0)).rotation == approx([0, 7 * 0.9 / EI, 0], abs=1e-11)
     assert result.reaction_moment(part.edge("u0"), about=(0, 0.5, 0)) == approx(
         [0, -7, 0], abs=1e-8
@@ -96,7 +95,7 @@ def test_clamped_region_and_patch_load():
     model.clamp(part.region(u=(0, 0.7)))
     model.case("q").pressure(part.region(u=(1.4, 2)), 10)
     result = solve(model)
-    assert result.at(part.point(0.7, 0.5), on=part.region(u=(0.7, 2))).M11 == approx(-6, rel=1e-6)
+    assert approx(-6, rel=1e-6) == result.at(part.point(0.7, 0.5), on=part.region(u=(0.7, 2))).M11
     assert result.at(part.point(0.3, 0.5)).M11 == 0
 
 
@@ -105,7 +104,7 @@ def test_point_force_and_point_moment_on_a_cantilever():
     model.clamp(part.edge("u0"))
     model.case("tip").force(part.point(2, 0.05), (0, 0, 3)).moment(part.point(1.5, 0.05), (0, 2, 0))
     result = solve(model)
-    assert result.at(part.point(0.5, 0.02)).M11 * 0.1 == approx(2 - 4.5, rel=1e-5)
+    assert approx(2 - 4.5, rel=1e-5) == result.at(part.point(0.5, 0.02)).M11 * 0.1
     assert result.reaction_moment(about=(0, 0.05, 0)) == approx([0, 4, 0], abs=1e-7)
 
 
@@ -138,8 +137,8 @@ def test_settlement_and_tilt_of_a_clamp():
     model.case("rigid").settlement(part, lambda x, y, z: (0.1 - 0.01 * y, 0.01 * x, 0.3))
     results = cl.static(model)
     root = results["sinks"].at(part.point(0, 0.5))
-    assert [root.M11, root.N11] == approx([6 * EI * 0.01 / 4, EA * 1e-4 / 2], rel=1e-6)
-    assert results["tilts"].at(part.point(2, 0.5)).M11 == approx(4 * EI * 0.002 / 2, rel=1e-6)
+    assert approx([6 * EI * 0.01 / 4, EA * 1e-4 / 2], rel=1e-6) == [root.M11, root.N11]
+    assert approx(4 * EI * 0.002 / 2, rel=1e-6) == results["tilts"].at(part.point(2, 0.5)).M11
     assert results["rigid"].at(part).stress("top").von_mises == approx(0, abs=1)
     assert max(result.imbalance for result in results.values()) < 1e-8
 
@@ -167,7 +166,7 @@ def test_local_support_on_a_region():
     model.fix(part, "n")
     model.fix(part.edge("v0"), "12")
     model.case("pull").line_load(part.edge("v1"), (0, 0, 1e3))
-    assert solve(model).at(part).N11 == approx(300, rel=1e-4)
+    assert approx(300, rel=1e-4) == solve(model).at(part).N11
 
 
 def test_pressure_on_a_face_acts_on_that_face_s_area():

@@ -3,12 +3,11 @@
 docs/verification.md states each problem and how its values were found.
 """
 
+import calotte as cl
 import numpy as np
 import pytest
 from problems import PI, shell, solve
 from pytest import approx
-
-import calotte as cl
 
 MPA = 1e6
 thick = pytest.mark.filterwarnings("ignore:.*thick for thin-shell theory")
@@ -81,7 +80,7 @@ def test_klochkov_2016_clamped_cylinder(element, slides, moment, force, axial, h
         assert [end.M22, *faces(end, "s22"), *faces(end, "s11")] == approx(
             [moment, *axial, *hoop], rel=1e-3
         )
-        assert end.N22 == approx(force, abs=1e3)
+        assert approx(force, abs=1e3) == end.N22
     assert result.at(part.point(1, 0.5)).w == approx(w, rel=1e-4)
 
 
@@ -107,7 +106,7 @@ def test_klochkov_bellows(wave, hoop, stretch):
     points = bellows(wave, 0.01, 2e5)
     assert [faces(point, "s11")[0] for point in points[:3]] == approx(hoop, rel=5e-3)
     assert points[3].uz == approx(stretch, rel=5e-3)
-    assert points[0].N22 == approx(122352.94, rel=5e-3)
+    assert approx(122352.94, rel=5e-3) == points[0].N22
     assert faces(points[3], "s22") == approx([0, 0], abs=0.005 * 150)
 
 
@@ -150,7 +149,7 @@ def test_klochkov_2024_elliptic_arch():
         [-1.62433, -33.7567, -1.88404e-3, 9.71223, -9.77974, 2.9137, -2.9339, -10], rel=1e-3
     )
     assert result.reaction(part.edge("u0")) / 0.01 == approx([-33.7567, 10, 0], rel=1e-3)
-    assert foot.M11 == approx(0, abs=1e-3 * 1.62433)
+    assert approx(0, abs=1e-3 * 1.62433) == foot.M11
 
 
 def quarter_tube(a, b, half_length, thickness, load):

@@ -1,12 +1,11 @@
 """Plots draw the right numbers, on the Axes that they are given."""
 
+import calotte as cl
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from problems import shell, solve
 from pytest import approx
-
-import calotte as cl
 
 AWKWARD = r"$\frac{ <cost> in $ or $"
 

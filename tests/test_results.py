@@ -5,13 +5,12 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import calotte as cl
 import numpy as np
 import problems
 import pytest
 from problems import PI, shell, solve
 from pytest import approx
-
-import calotte as cl
 
 
 def twisted_tube():
@@ -43,7 +42,7 @@ def test_strains_stresses_and_turned_axes():
     model, part = twisted_tube()
     result = solve(model)
     sample = result.at(part.point(1, 1.5))
-    assert [sample.N11, sample.N22, sample.N12] == approx([2e3, 500, 300], rel=1e-4)
+    assert approx([2e3, 500, 300], rel=1e-4) == [sample.N11, sample.N22, sample.N12]
     assert [sample.e11, sample.e22, sample.gamma12] == approx(
         np.array([1850, -100, 780]) / 2e9, rel=1e-3
     )
@@ -54,7 +53,7 @@ def test_strains_stresses_and_turned_axes():
     assert stress.von_mises == approx(100 * (2e3**2 - 1e6 + 500**2 + 3 * 300**2) ** 0.5, rel=1e-4)
     assert sample.stress(0.005).s11 == sample.stress("top").s11
     turned = result.at(part.point(1, 1.5), axis=(0, 0, 1))
-    assert [turned.N11, turned.N22, turned.N12] == approx([sample.N22, sample.N11, -sample.N12])
+    assert approx([sample.N22, sample.N11, -sample.N12]) == [turned.N11, turned.N22, turned.N12]
     assert [turned.gamma12, turned.stress("mid").s11] == approx([-sample.gamma12, stress.s22])
 
 

@@ -1,11 +1,10 @@
 """Line ribs, against beam theory and against other models of the same panel."""
 
+import calotte as cl
 import numpy as np
 import pytest
 from problems import PI, shell, solve
 from pytest import approx
-
-import calotte as cl
 
 STEEL = cl.Elastic(2e11, 0.3, density=7850, alpha=1e-5)
 E, G = 2e11, 2e11 / 2.6
@@ -28,10 +27,10 @@ def test_a_lone_rib_is_a_beam(element):
     shear = 500 * 3 / (5 / 6 * G * 0.02) * isinstance(element, cl.Timoshenko)
     exact = [3e3 / (E * 0.02), 200 * 9 / (E * 0.2e-3 / 12), -500 * 9 / (E * 0.8e-3 / 12) - shear]
     assert beam.displacement[-1] == approx(exact, rel=1e-4)
-    assert beam.N == approx(1e3, rel=1e-4)
-    assert beam.M == approx(500 * (3 - beam.s), abs=0.2)
+    assert approx(1e3, rel=1e-4) == beam.N
+    assert approx(500 * (3 - beam.s), abs=0.2) == beam.M
     assert beam.M_lateral == approx(-200 * (3 - beam.s), abs=0.2)
-    assert beam.T == approx(70, rel=1e-4)
+    assert approx(70, rel=1e-4) == beam.T
     assert results["tip"].at(tip).rotation[0] == approx(210 / (G * 0.2287 * 0.2e-3), rel=1e-3)
     assert results["weight"].at(rib).M[0] == approx(
         1570 * 4.5, rel=1e-2 if element.degree == 3 else 1e-4
@@ -48,7 +47,7 @@ def test_quarter_ring_beam_with_symmetry_under_pinching(eccentricity):
     model.case("pull").force(part.point(0, 0), (500, 0, 0))
     beam, radius = solve(model).at(ring), 2 + eccentricity
     angle = beam.s / 2
-    assert beam.N == approx(500 * np.sin(angle), abs=3)
+    assert approx(500 * np.sin(angle), abs=3) == beam.N
     assert beam.M_lateral == approx(-500 * radius * (2 / PI - np.sin(angle)), abs=1)
 
 
@@ -59,8 +58,8 @@ def test_balcony_girder_bends_and_twists():
     model.case("tip").force(part.point(PI / 2, 0), (0, 0, -100))
     beam = solve(model).at(girder)
     left = PI / 2 - beam.s / 2
-    assert beam.M == approx(200 * np.sin(left), abs=0.1)
-    assert beam.T == approx(-200 * (1 - np.cos(left)), abs=0.1)
+    assert approx(200 * np.sin(left), abs=0.1) == beam.M
+    assert approx(-200 * (1 - np.cos(left)), abs=0.1) == beam.T
 
 
 def test_crossing_ribs_turn_bending_into_torsion():
@@ -71,7 +70,7 @@ def test_crossing_ribs_turn_bending_into_torsion():
         model.clamp(part.edge(edge))
     model.case("tip").force(part.point(1, 1), (0, 0, 90))
     found = solve(model).at(beam, count=30)
-    assert found.T == approx(np.where(found.s < 1, 60, -30), rel=1e-3)
+    assert approx(np.where(found.s < 1, 60, -30), rel=1e-3) == found.T
 
 
 def test_a_rib_goes_on_across_a_joint():

@@ -1,11 +1,10 @@
 """Layers, offsets, smeared bars, transverse shear and temperature, against closed forms."""
 
+import calotte as cl
 import numpy as np
 import pytest
 from problems import PI, shell, solve
 from pytest import approx
-
-import calotte as cl
 
 PLY = cl.Orthotropic(
     E1=140e9, E2=10e9, nu12=0.3, G12=5e9, G13=5e9, G23=3.5e9, alpha1=-1e-6, alpha2=3e-5
@@ -258,7 +257,7 @@ def test_half_a_heated_pipe():
         result.at(pipe.point(0, 2), on=pipe.region(v=v)).N11 for v in ((0, 2), (2, 4))
     ] == approx([1e6, -1e6], rel=1e-4)
     peak = 2e6 / (4 * beta**2) * np.exp(-PI / 4) * np.sin(PI / 4)
-    assert result.at(pipe.point(0, 2 + PI / 4 / beta)).M22 == approx(peak, rel=1e-3)
+    assert approx(peak, rel=1e-3) == result.at(pipe.point(0, 2 + PI / 4 / beta)).M22
 
 
 def test_bimetallic_strip():

@@ -2,13 +2,12 @@
 
 import pickle
 
+import calotte as cl
 import numpy as np
 import pytest
 import revolution
 from problems import PI, shell, solve
 from pytest import approx
-
-import calotte as cl
 
 
 def float_on_springs(model, part):
@@ -45,7 +44,7 @@ def test_shapes_weigh_what_their_area_says(surface, area):
 
 def test_derivatives_are_found_to_near_round_off():
     surface = cl.Surface(lambda u, v: (u, v, np.sin(3 * u) * np.exp(v)), (0, 2), (-1, 1))
-    model, part = shell(surface, 1e-3, (40, 10))
+    _, part = shell(surface, 1e-3, (40, 10))
     u, v = np.meshgrid(np.linspace(0, 2, 9), np.linspace(-1, 1, 9), indexing="ij")
     assert surface(u, v)[..., 2] == approx(np.sin(3 * u) * np.exp(v), abs=1e-13)
     normal = np.stack([-3 * np.cos(3 * u) * np.exp(v), -np.sin(3 * u) * np.exp(v), 1 + 0 * u], -1)
@@ -64,8 +63,8 @@ def test_sphere_under_pressure_is_a_membrane_everywhere(surface, element):
     model.case("p").pressure(part, 1e5)
     result = solve(model)
     for sample in (result.at(part), result.at(part.point(1, PI / 2)), result.at(part.edge("v0"))):
-        assert sample.N11 == approx(2.5e5, rel=1e-4)
-        assert sample.N22 == approx(2.5e5, rel=1e-4)
+        assert approx(2.5e5, rel=1e-4) == sample.N11
+        assert approx(2.5e5, rel=1e-4) == sample.N22
         assert sample.stress("top").von_mises == approx(2.5e5 / 0.02, rel=1e-3)
         assert np.abs([sample.N12, sample.Q1, sample.Q2]).max() < 1e-4 * 2.5e5
 
@@ -77,7 +76,7 @@ def test_apex_of_a_dome_on_a_coarse_mesh():
     model.fix(part.edge("v0"), "z")
     model.case("dead").gravity(1)
     apex = solve(model).at(part.point(0.3, PI / 2))
-    assert [apex.N11, apex.N22] == approx([-0.5, -0.5], rel=1e-3)
+    assert approx([-0.5, -0.5], rel=1e-3) == [apex.N11, apex.N22]
 
 
 @pytest.mark.parametrize("element", [cl.Kirchhoff(), cl.Kirchhoff(3)])
@@ -89,11 +88,11 @@ def test_clamped_disc_at_its_centre_and_rim(element):
     results, D = cl.static(model), 2e11 * 0.02**3 / 12 / 0.91
     line, tolerance = results["q"].at(part.line(u=1)), 1e-4 if element.degree == 5 else 3e-3
     r = 2 - line.s
-    assert line.M22 == approx(1e3 * (1.3 * 4 - 3.3 * r**2) / 16, abs=tolerance * 500)
+    assert approx(1e3 * (1.3 * 4 - 3.3 * r**2) / 16, abs=tolerance * 500) == line.M22
     assert line.w == approx(1e3 * (4 - r**2) ** 2 / (64 * D), abs=tolerance * 250 / D)
     assert results["P"].at((0, 0, 0)).w == approx(4e3 / (16 * PI * D), rel=1e-3)
     if element.degree == 5:
-        assert line.Q2 == approx(1e3 * r / 2, abs=1)
+        assert approx(1e3 * r / 2, abs=1) == line.Q2
 
 
 def test_whole_torus_under_pressure():
@@ -199,8 +198,8 @@ def test_a_dome_through_points_is_smooth_at_its_top():
     model.fix(part.edge("v0"), "1")
     model.case("p").pressure(part, 1e3)
     line = solve(model).at(part.line(u=0))
-    assert line.N11 == approx(2500, rel=2e-3)
-    assert line.N22 == approx(2500, rel=2e-3)
+    assert approx(2500, rel=2e-3) == line.N11
+    assert approx(2500, rel=2e-3) == line.N22
 
 
 def test_a_closed_profile_through_points():
@@ -208,7 +207,7 @@ def test_a_closed_profile_through_points():
     model, part = shell(cl.Extrusion(np.column_stack([np.cos(angles), np.sin(angles)]), 1), 0.02)
     float_on_springs(model, part)
     model.case("p").pressure(part, 1e3)
-    assert solve(model).at(part).N11 == approx(1e3, rel=1e-3)
+    assert approx(1e3, rel=1e-3) == solve(model).at(part).N11
 
 
 def test_a_surface_keeps_no_function():

@@ -1,5 +1,6 @@
 """Turns a function of (u, v) into series that do not depend on any mesh."""
 
+import contextlib
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -13,7 +14,6 @@ _POINTS = 65
 _TOLERANCE = 1e-13
 # Parameters are trusted to this share of their range, so a jump's place is known no better.
 _BLUR = 1e-12
-_PROBES = (np.arange(193) + 0.382) / 193
 
 
 class NotSmoothError(Exception):
@@ -45,8 +45,8 @@ def _fit(sample: Sampler, span: Span, scale: Array | None, shared: bool) -> tupl
 
 def _size(values: Array, shared: bool) -> Array:
     """The largest value of each component, or of all if they share a unit."""
-    size = np.maximum(abs(values).max(axis=(1, 2), keepdims=True), 1e-300)
-    return size.max(keepdims=True) if shared else size
+    size: Array = np.maximum(abs(values).max(axis=(1, 2), keepdims=True), 1e-300)
+    return np.full_like(size, size.max()) if shared else size
 
 
 def smooth(
@@ -57,11 +57,13 @@ def smooth(
     exact_ends: bool = False,
     pieces: Sequence[Sequence[float]] | None = None,
     most: int = 400,
+    probes: int = 193,
 ) -> Field:
     """Capture a function that is smooth but for some parameter lines, of which `most` are sought.
 
-    `pieces` gives the borders of smooth pieces for a function that is known not to hide anything
-    between the samples. Unless `exact_ends`, the very edges are not sampled: a jump may lie there.
+       The result is checked on a grid of `probes` each way. `pieces` gives instead the borders of
+       smooth pieces, for a function that hides nothing between the samples.
+    Unless `exact_ends`, the very edges are not sampled: a jump may lie there.
     """
     if pieces is not None:
         spans = [(u, v) for u in pairwise(pieces[0]) for v in pairwise(pieces[1])]
@@ -70,15 +72,15 @@ def smooth(
             return Field(tuple(panel for panel, _ in fits), (list(pieces[0]), list(pieces[1])))
     margins = [0 if exact_ends else _blur(side) * (side[1] > side[0]) for side in span]
     inner_u, inner_v = ((low + m, high - m) for (low, high), m in zip(span, margins, strict=True))
-    u, v = _grid((inner_u, inner_v), _PROBES)
-    probes = sample(u[None], v[None])[:, 0]
-    scale = _size(probes, shared)
+    u, v = _grid((inner_u, inner_v), (np.arange(probes) + 0.382) / probes)
+    expected = sample(u[None], v[None])[:, 0]
+    scale = _size(expected, shared)
 
-    def attempt(along_u: list[Interval], along_v: list[Interval]) -> Field:
+    def attempt(along_u: list[Interval], along_v: list[Interval], slack: float) -> Field:
         panels = []
         for piece in ((a, b) for a in along_u for b in along_v):
             panel, tail = _fit(sample, piece, scale, shared)
-            if tail > 100 * _TOLERANCE:
+            if tail > slack * _TOLERANCE:
                 raise NotSmoothError(sum(piece[0]) / 2, sum(piece[1]) / 2)
             panels.append(panel)
         first, second = (
@@ -86,23 +88,20 @@ def smooth(
             for side, strips in zip(span, (along_u, along_v), strict=True)
         )
         field = Field(tuple(panels), (first, second))
-        miss = np.nan_to_num(abs(field.on_grid(u, v) - probes) / scale).max(axis=0)
+        miss = np.fmax(abs(field.on_grid(u, v) - expected) / scale, 0).max(axis=0)
         if miss.max() > 1e-9:
-            i, j = np.unravel_index(miss.argmax(), miss.shape)
+            i, j = divmod(int(miss.argmax()), len(v))
             raise NotSmoothError(u[i], v[j])
         return field
 
-    if _fit(sample, (inner_u, inner_v), scale, shared)[1] < _TOLERANCE / 10:
-        try:
-            return attempt([inner_u], [inner_v])
-        except NotSmoothError:
-            pass
+    with contextlib.suppress(NotSmoothError):
+        return attempt([inner_u], [inner_v], 0.1)
     along_u, along_v = (
-        _Splitter(sample, (inner_u, inner_v), axis, scale).split(most) for axis in (0, 1)
+        _Splitter(sample, (inner_u, inner_v), axis, scale, (u, v)).split(most) for axis in (0, 1)
     )
     if len(along_u) * len(along_v) > 10 * most:
         raise NotSmoothError(along_u[0][1], along_v[0][1])
-    return attempt(along_u, along_v)
+    return attempt(along_u, along_v, 100)
 
 
 def _blur(side: Interval) -> float:
@@ -112,10 +111,11 @@ def _blur(side: Interval) -> float:
 class _Splitter:
     """Finds intervals of one parameter on which a function is smooth, each as long as can be."""
 
-    def __init__(self, sample: Sampler, span: Span, axis: int, scale: Array) -> None:
+    def __init__(
+        self, sample: Sampler, span: Span, axis: int, scale: Array, grid: Sequence[Array]
+    ) -> None:
         self.sample, self.axis, self.scale = sample, axis, scale
         self.side, self.other = span[axis], span[1 - axis]
-        grid = _grid(span, _PROBES)
         self.probes, self.lines = grid[axis], grid[1 - axis]
         self.blur = _blur(self.side)
 
@@ -135,7 +135,8 @@ class _Splitter:
         # Something narrow may hide between the series' own points.
         angles = np.arccos(np.clip((2 * inside - low - high) / (high - low), -1, 1))
         miss = np.cos(np.outer(angles, np.arange(_POINTS))) @ series - values[:, _POINTS:]
-        return np.maximum(tail, abs(miss).max(axis=(0, 1), initial=0) / (1000 * _TOLERANCE))
+        worst: Array = np.maximum(tail, abs(miss).max(axis=(0, 1), initial=0) / (1000 * _TOLERANCE))
+        return worst
 
     def reach(self, start: float, end: float, line: Array) -> Interval:
         """The last end at which a series from `start` fits one line, and the first that fails."""

@@ -33,11 +33,12 @@ def listing(names: Collection[object]) -> str:
     return ", ".join(map(repr, names)) or "none"
 
 
-def number(name: str, value: object) -> float:
+def number(name: str, value: Any) -> float:
     """A finite real number."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_real or not -1e300 < value < 1e300:
         raise wrong(name, value, "a finite number")
     return float(value)
 
@@ -100,10 +101,14 @@ def instance(name: str, value: object, kind: type[_T], wanted: str) -> _T:
     return value
 
 
+def is_sequence(value: Any) -> bool:
+    """Whether a value is a list, a tuple, a range or an array."""
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
 def items(name: str, value: Any, count: int | None, wanted: str) -> list[Any]:
     """The entries of a sequence, of a given length if `count` is not None."""
-    is_sequence = isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
-    if not is_sequence or count not in (None, len(value)):
+    if not is_sequence(value) or count not in (None, len(value)):
         raise wrong(name, value, wanted)
     return list(value)
 

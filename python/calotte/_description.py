@@ -81,8 +81,8 @@ class Description:
             for owner, material in weighed:
                 if material.density is None or not any(other.density for _, other in weighed):
                     raise ModelError(
-                        f"case {name!r} has gravity, but a material of '{owner}' has no density. Give "
-                        "it density=, which may be 0 for something weightless."
+                        f"case {name!r} has gravity, but a material of '{owner}' has no density. "
+                        "Give it density=, which may be 0 for something weightless."
                     )
             for load in (load for load in loads if load.kind.endswith("temperature")):
                 for owner, material in self._materials(load):

@@ -70,6 +70,7 @@ class Envelope:
         table = self._table
         high, low = table["max"].argmax(), table["min"].argmin()
         return (
-            f"<Envelope of {self._name}: from {table['min'][low]:.5g} in {str(table['min_case'][low])!r} "
+            f"<Envelope of {self._name}: from {table['min'][low]:.5g} in "
+            f"{str(table['min_case'][low])!r} "
             f"to {table['max'][high]:.5g} in {str(table['max_case'][high])!r}>"
         )

@@ -118,11 +118,7 @@ class Model:
             _materials.material("material", material),
         )
         side = _checks.choice("side", "centre" if side == "center" else side, SIDES)
-        shift = (
-            offset
-            if isinstance(offset, list | tuple) or getattr(offset, "ndim", 0)
-            else (0.0, offset)
-        )
+        shift = offset if _checks.is_sequence(offset) else (0.0, offset)
         data = {
             "place": line._data(),
             "material": material._data(),
@@ -202,7 +198,7 @@ class Model:
         )
 
     def clamp(self, place: Place) -> None:
-        """Hold the displacement and the rotation. The wall can still stretch away from the clamp."""
+        """Hold the displacement and the rotation. The wall beside it can still stretch."""
         self._supports.append(Support(check_place("place", place, self._parts), "clamp", "clamp"))
 
     def symmetry(self, edge: Place, normal: str | Sequence[float] | Array) -> None:
@@ -248,7 +244,7 @@ class Model:
         return self._cases.setdefault(name, Case(self, name))
 
     def combination(self, name: str, factors: Mapping[str, float]) -> None:
-        """Name a sum of load cases, each times its factor. It appears in the results like a case."""
+        """Name a sum of load cases, each times its factor. It gets a result like a case."""
         if _checks.label("name", name) in self._cases:
             raise ModelError(f"name={name!r} is a load case already. Give the combination another.")
         if not isinstance(factors, Mapping) or not factors:
@@ -273,8 +269,13 @@ class Model:
         return draw_model(Description(self), case, ax)
 
     def __repr__(self) -> str:
-        counts = {"part": self._parts, "support": self._supports, "case": self._cases}
-        return f"<Model: {', '.join(f'{len(x)} {name}' + 's' * (len(x) != 1) for name, x in counts.items())}>"
+        counts = {
+            "part": len(self._parts),
+            "support": len(self._supports),
+            "case": len(self._cases),
+        }
+        listed = ", ".join(f"{count} {name}{'s' * (count != 1)}" for name, count in counts.items())
+        return f"<Model: {listed}>"
 
     def _repr_html_(self) -> str:
         return html_table("Model", Description(self).facts())
@@ -301,10 +302,13 @@ def _section(section: object) -> Section:
 def _divisions(part: Part, axis: int, entry: Any) -> Data | str:
     if entry is None:
         return "automatic"
-    if not isinstance(entry, list | tuple | range) and getattr(entry, "ndim", 0) == 0:
+    if not _checks.is_sequence(entry):
         return {"count": _checks.integer("divisions", entry, 1)}
     low, high = part._span[axis]
-    wanted = f"rising values of {'uv'[axis]} from {low:.7g} to {high:.7g}, at least 1e-5 of that range apart"
+    wanted = (
+        f"rising values of {'uv'[axis]} from {low:.7g} to {high:.7g}, at least 1e-5 of that range "
+        "apart"
+    )
     lines, slack = _checks.numbers("divisions", entry, wanted), 1e-5 * (high - low)
     if (
         lines.ndim != 1

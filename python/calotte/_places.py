@@ -145,7 +145,7 @@ class Part(Place):
         )
 
     def region(self, u: Interval | None = None, v: Interval | None = None) -> Place:
-        """The region within ranges ``(from, to)`` of the parameters. One left out is taken whole."""
+        """The region within ranges ``(from, to)`` of the parameters. One left out is whole."""
         first, second = (
             None if t is None else _checks.interval(n, t) for n, t in (("u", u), ("v", v))
         )
@@ -155,7 +155,7 @@ class Part(Place):
         name, (low, high) = "uv"[axis], self._span[axis]
         if value is None:
             return low, high
-        is_range = isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+        is_range = _checks.is_sequence(value)
         ends = _checks.interval(name, value) if is_range else (_checks.number(name, value),) * 2
         slack = 2e-6 * (high - low)
         if ends[0] < low - slack or ends[1] > high + slack:
@@ -168,7 +168,8 @@ class Part(Place):
             elif max(map(abs, ends)) > _checks.TURN >= high - low:
                 hint = " Angles are in radians, not degrees."
             raise ModelError(
-                f"{name}={value!r} is off the surface of part '{self.name}', where {name} runs from "
+                f"{name}={value!r} is off the surface of part '{self.name}', where {name} runs "
+                "from "
                 f"{low:.7g} to {high:.7g}.{hint}"
             )
         if is_range and ends[1] - ends[0] < 5 * slack:

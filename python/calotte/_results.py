@@ -126,7 +126,10 @@ class Result:
             check_member("place", place.part, parts)
             request["place"], single = place._data(), place._dimension == 0
         else:
-            wanted = f"a place of a part, a rib, a position (x, y, z), or up to {MOST_POINTS:,} positions"
+            wanted = (
+                f"a place of a part, a rib, a position (x, y, z), or up to {MOST_POINTS:,} "
+                "positions"
+            )
             targets = _checks.numbers("place", place, wanted)
             if (
                 targets.ndim not in (1, 2)
@@ -138,7 +141,8 @@ class Result:
         samples = self._solution.sample(self._index, request)
         if samples.shared:
             warn(
-                "this position lies on more than one part, and one of them is given. Pick it with on=part."
+                "this position lies on more than one part, and one of them is given. Pick it "
+                "with on=part."
             )
         return Sample(samples, single)
 
@@ -210,7 +214,8 @@ class Result:
         )
 
     def __repr__(self) -> str:
-        return f"<Result {self._name!r}: {self.unknowns:,} unknowns, reaction {self._totals()['Total reaction']}>"
+        reaction = self._totals()["Total reaction"]
+        return f"<Result {self._name!r}: {self.unknowns:,} unknowns, reaction {reaction}>"
 
     def _repr_html_(self) -> str:
         return html_table(self._name, self._facts() | self._totals())

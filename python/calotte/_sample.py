@@ -57,7 +57,8 @@ class _Record:
             jump = abs(values - self._raw(group, 1)[:, index]).max()
             if jump > _JUMP * self._scale(group, index):
                 warn(
-                    f"this result jumps by {jump:.4g} across the line that it was asked for on, and "
+                    f"this result jumps by {jump:.4g} across the line that it was asked for on, "
+                    "and "
                     "the side of the greater parameter is given. Pick a side with "
                     "at(place, on=part.region(...))."
                 )
@@ -78,7 +79,8 @@ class _Record:
 
     def __repr__(self) -> str:
         if not self._single:
-            return f"<{type(self).__name__} at {len(self._tables[0])} points: {', '.join(self._QUANTITIES)}>"
+            names = ", ".join(self._QUANTITIES)
+            return f"<{type(self).__name__} at {len(self._tables[0])} points: {names}>"
         quiet, self._quiet = self._quiet, True
         values = ", ".join(f"{name}={getattr(self, name):.5g}" for name in self._QUANTITIES)
         self._quiet = quiet

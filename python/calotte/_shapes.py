@@ -51,7 +51,7 @@ class Plate(Surface):
 
 
 class Hypar(Surface):
-    """The saddle ``z = rise * (2 x / a) * (2 y / b)`` over an `a` by `b` rectangle about the origin.
+    """The saddle ``z = rise * (2 x / a) * (2 y / b)`` over a centred `a` by `b` rectangle.
 
     Its edges are straight, and its corners lie `rise` above and below the centre. ``x = u`` and
     ``y = v``. With ``edges="curved"`` it is ``z = rise * ((2 x / a)**2 - (2 y / b)**2)``.
@@ -220,4 +220,6 @@ class Extrusion(Surface):
     ) -> None:
         curve, u, knots = _curve("profile", profile, "u", u)
         v = (0.0, positive("length", length))
-        self._capture("the surface", lambda u, v: (*curve(u), v), u, v, knots and (knots, v))
+        self._capture(
+            "the surface", lambda u, v: (*curve(u), v), u, v, (knots, v) if knots else None
+        )

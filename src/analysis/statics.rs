@@ -12,7 +12,8 @@ use crate::system::{Factor, Response, System, check_rigid_motions};
 
 pub struct Statics {
     pub system: System,
-    /// For each case: the state vector, the applied loads, and the internal forces.
+    /// For each case: the state vector, the applied loads, and the internal forces on the
+    /// nodal values that are held.
     pub states: Vec<Vec<f64>>,
     pub loads: Vec<Vec<f64>>,
     pub response: Response,
@@ -29,6 +30,8 @@ pub struct Timings {
     pub assembly: f64,
     pub factorisation: f64,
     pub solution: f64,
+    /// Not a time: the operations that the factorisation needs.
+    pub flops: f64,
 }
 
 /// `memory` is the number of bytes that may be used.
@@ -38,7 +41,7 @@ pub fn statics(model: Model, memory: f64, interrupt: &Interrupt) -> Result<Stati
     let mesh = Mesh::new(&model, memory)?;
     check_rigid_motions(&model, &mesh.junctions)?;
     let system = System::new(model, mesh, Enforcement::Multipliers, memory, interrupt)?;
-    let mut timings = Timings { setup: lap(), ..Timings::default() };
+    let mut timings = Timings { setup: lap(), flops: system.panels.flops, ..Timings::default() };
 
     let stiffness = system.assemble(|element| Some(element.stiffness()), interrupt)?;
     let loads = system.loads(interrupt)?;
@@ -52,11 +55,8 @@ pub fn statics(model: Model, memory: f64, interrupt: &Interrupt) -> Result<Stati
         .map_err(|equation| singular(&system, equation))?;
     drop(stiffness);
     // Displacements have positive pivots, and multipliers negative ones, like the diagonal.
-    if let Some(equation) = factor
-        .pivots()
-        .iter()
-        .zip(&diagonal)
-        .position(|(p, d)| !(p / d).is_finite() || p / d <= 0.0)
+    if let Some(equation) =
+        factor.pivots().zip(&diagonal).position(|(p, d)| !(p / d).is_finite() || p / d <= 0.0)
     {
         return Err(singular(&system, equation));
     }
@@ -96,9 +96,9 @@ fn refine(
         (0..cases).map(|k| numbering.expand(solution.col_as_slice(k))).collect::<Vec<_>>()
     };
     let imposed = response.as_ref().map_or(vec![0.0; cases], |response| response.energy.clone());
-    let mut previous: f64 = 1.0;
+    let (applied, mut previous) = (numbering.restrict(loads), 1.0);
     for round in 0.. {
-        let mut step = numbering.restrict(loads);
+        let mut step = applied.clone();
         if let Some(response) = &response {
             step -= numbering.restrict(&response.forces);
         }
@@ -106,7 +106,15 @@ fn refine(
         factor.solve(&mut step);
         solution += &step;
         let states = expand(&solution);
-        let latest = system.respond(&states, interrupt)?;
+        // The energy of the last response, carried on by the step.
+        let gain = |case: usize| {
+            (0..diagonal.len())
+                .map(|k| step[(k, case)] * (applied[(k, case)] - residual[(k, case)] / 2.0))
+                .sum::<f64>()
+        };
+        let energy: Vec<f64> = (0..cases)
+            .map(|case| response.as_ref().map_or(0.0, |r| r.energy[case]) + gain(case))
+            .collect();
 
         // Lengths are roots of energies. Multipliers of repeated conditions never settle.
         let (mut change, mut worst, mut strains_settled) = (0.0, 0, true);
@@ -122,8 +130,7 @@ fn refine(
             let work = (0..diagonal.len())
                 .filter(|&k| diagonal[k] > 0.0)
                 .map(|k| step[(k, case)] * residual[(k, case)]);
-            strains_settled &=
-                ratio < 1e-7 || work.sum::<f64>().abs() < 1e-14 * latest.energy[case];
+            strains_settled &= ratio < 1e-7 || work.sum::<f64>().abs() < 1e-14 * energy[case];
             if ratio > change {
                 change = ratio;
                 worst =
@@ -136,12 +143,17 @@ fn refine(
             || change == 0.0
             || (stalled && strains_settled && change < 1e-3)
         {
-            return Ok((states, latest));
+            let energy = energy.into_iter().map(|energy| energy.max(0.0)).collect();
+            return Ok((
+                states.clone(),
+                Response { energy, ..system.respond_at_supports(&states, interrupt)? },
+            ));
         }
         if stalled {
             return Err(singular(system, worst));
         }
-        (response, previous) = (Some(latest), if round == 0 { 1.0 } else { change });
+        (response, previous) =
+            (Some(system.respond(&states, interrupt)?), if round == 0 { 1.0 } else { change });
     }
     unreachable!("each round shrinks the change or returns")
 }

@@ -1,7 +1,7 @@
 //! Hermite functions on the unit interval.
 
-/// `row[derivative][function]`, padded with zeros for the cubic.
-pub type Row = [[f64; 6]; 3];
+/// `row[derivative][function]`, padded with zeros.
+pub type Row = [crate::dense::Octet; 3];
 
 /// Function `end * order + k` has a unit `k`-th derivative at `end`, and all other end values zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ impl Hermite {
             Self::Cubic => &CUBIC,
             Self::Quintic => &QUINTIC,
         };
-        let mut row = [[0.0; 6]; 3];
+        let mut row = Row::default();
         for (function, coefficients) in powers.iter().enumerate() {
             let (mut value, mut slope, mut half_curvature) = (0.0, 0.0, 0.0);
             for c in coefficients.iter().rev() {

@@ -8,7 +8,7 @@ mod tensor;
 
 pub use chebyshev::{Derivatives, Panel, Smooth, Spot};
 pub use hermite::{Hermite, Row};
-pub use product::Product;
+pub use product::{Density, Product};
 pub use quadrature::{Rule, gauss};
 pub use tensor::{Coefficients, Grid, Jet, SLOTS, slot};
 

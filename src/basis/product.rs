@@ -1,92 +1,140 @@
 //! Element matrices by sum factorisation: two dense products, one for each direction.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::Mat;
 
-use super::{Grid, Hermite, SLOTS, gauss};
+use super::{Hermite, SLOTS, gauss};
+use crate::dense::{COLUMNS, Octet, ROWS, Strip, Tile, multiply};
+
+/// The integrand at one point, weight included: a symmetric matrix over up to 24 variables.
+pub type Density = [Strip; ROWS];
+
+/// Pairs of slots that share their orders along u.
+struct Group {
+    /// For each tile of pairs of functions along v: a strip for each pair of slots and point.
+    along_v: Vec<Vec<Strip>>,
+    /// For each octet of (point along u, block), and each of those strips: where its entries lie
+    /// among the densities.
+    sources: Vec<Vec<[u32; COLUMNS]>>,
+}
 
 /// Tables for integrating products of derivatives of shape functions at the Gauss points.
 pub struct Product {
     count: usize,
-    /// Pairs of slots that share their orders along u, each with its products along v.
-    groups: Vec<(Vec<[usize; 2]>, Mat<f64>)>,
-    /// Products along u: a row for each group and point, a column for each pair of functions.
-    along_u: Mat<f64>,
+    fields: usize,
+    /// The pairs of fields on and below the diagonal.
+    blocks: Vec<[usize; 2]>,
+    groups: Vec<Group>,
+    /// For each tile of pairs of functions along u: a strip for each group and point.
+    along_u: Vec<Vec<Strip>>,
 }
 
 impl Product {
-    /// `slots` lists the entries of a jet that the integrand may involve.
-    pub fn new(basis: Hermite, slots: &[usize]) -> Self {
-        let n = basis.count();
-        let positions: Vec<f64> = gauss(n).iter().map(|point| point.0).collect();
-        let [rows, _] = Grid::new(basis, [&positions, &[]]).rows;
-        let product = |orders: [usize; 2], point: usize, pair: usize| {
-            rows[point][orders[0]][pair % n] * rows[point][orders[1]][pair / n]
+    /// `variables[field][slot]` is the row of a [`Density`] for that derivative, if it has one.
+    pub fn new(basis: Hermite, variables: &[[Option<usize>; 6]]) -> Self {
+        let (n, fields) = (basis.count(), variables.len());
+        let rows: Vec<_> = gauss(n).iter().map(|point| basis.at(point.0)).collect();
+        // Strips of products of two functions, differentiated to the listed orders, at each point.
+        let tiles = |orders: &[[usize; 2]]| -> Vec<Vec<Strip>> {
+            let strip = |first: usize, [p, q]: [usize; 2], point: usize| {
+                let product = |pair: usize| rows[point][p][pair % n] * rows[point][q][pair / n];
+                Strip(std::array::from_fn(
+                    |k| if first + k < n * n { product(first + k) } else { 0.0 },
+                ))
+            };
+            let tile =
+                |first| (0..orders.len() * n).map(|k| strip(first, orders[k / n], k % n)).collect();
+            (0..n * n).step_by(ROWS).map(tile).collect()
         };
+        let blocks: Vec<[usize; 2]> =
+            (0..fields).flat_map(|f| (0..=f).map(move |g| [f, g])).collect();
+        let used = |s: usize| variables.iter().any(|field| field[s].is_some());
         let (mut groups, mut orders_u) = (Vec::new(), Vec::new());
         for orders in (0..9).map(|k| [k / 3, k % 3]) {
-            let pairs: Vec<[usize; 2]> = (slots.iter())
-                .flat_map(|&s| slots.iter().map(move |&t| [s, t]))
-                .filter(|pair| pair.map(|s| SLOTS[s][0]) == orders)
-                .collect();
+            let all = (0..36).map(|k| [k / 6, k % 6]).filter(|pair| pair.iter().all(|&s| used(s)));
+            let pairs: Vec<[usize; 2]> =
+                all.filter(|pair| pair.map(|s| SLOTS[s][0]) == orders).collect();
+            let source = |column: usize, k: usize| {
+                let ([f, g], [s, t]) = (*blocks.get(column / n)?, pairs[k / n]);
+                let point = column % n * n + k % n;
+                Some(((point * ROWS + variables[f][s]?) * ROWS + variables[g][t]?) as u32)
+            };
+            let octet = |first: usize| {
+                let entries = |k| std::array::from_fn(|j| source(first + j, k).unwrap_or(u32::MAX));
+                (0..pairs.len() * n).map(entries).collect()
+            };
             if !pairs.is_empty() {
-                let along_v = Mat::from_fn(n * n, pairs.len() * n, |pair, k| {
-                    product(pairs[k / n].map(|s| SLOTS[s][1]), k % n, pair)
-                });
-                groups.push((pairs, along_v));
+                let orders_v: Vec<_> = pairs.iter().map(|pair| pair.map(|s| SLOTS[s][1])).collect();
+                let sources = (0..blocks.len() * n).step_by(COLUMNS).map(octet).collect();
+                groups.push(Group { along_v: tiles(&orders_v), sources });
                 orders_u.push(orders);
             }
         }
-        let along_u =
-            Mat::from_fn(groups.len() * n, n * n, |k, pair| product(orders_u[k / n], k % n, pair));
-        Self { count: n, groups, along_u }
+        Self { count: n, fields, along_u: tiles(&orders_u), blocks, groups }
     }
 
-    /// The symmetric matrix whose integrand, weights included, is
-    /// `density(point, [field, slot], [field, slot])`. Rows run by field, then function.
-    pub fn matrix(
-        &self,
-        fields: usize,
-        density: impl Fn(usize, [usize; 2], [usize; 2]) -> f64,
-    ) -> Mat<f64> {
-        let (n, square) = (self.count, self.count * self.count);
-        let blocks: Vec<[usize; 2]> =
-            (0..fields).flat_map(|f| (0..=f).map(move |g| [f, g])).collect();
-        let columns = blocks.len() * n;
-        let mut partial = vec![0.0; self.groups.len() * square * columns];
-        let mut sampled = Vec::new();
-        for ((pairs, along_v), out) in self.groups.iter().zip(partial.chunks_mut(square * columns))
-        {
-            sampled.clear();
-            for i in 0..n {
-                for &[f, g] in &blocks {
-                    for &[s, t] in pairs {
-                        sampled.extend((0..n).map(|j| density(i * n + j, [f, s], [g, t])));
+    /// The matrix with these densities at the Gauss points. Rows run by field, then function.
+    pub fn matrix(&self, densities: &[Density]) -> Mat<f64> {
+        if self.count == 4 { self.sized::<4>(densities) } else { self.sized::<6>(densities) }
+    }
+
+    fn sized<const N: usize>(&self, densities: &[Density]) -> Mat<f64> {
+        let entries: &[f64] = bytemuck::cast_slice(densities);
+        let (depth, octets) = (self.groups.len() * N, (N * N).div_ceil(COLUMNS));
+        // By block, then octet of pairs of functions along v, then group and point along u.
+        let mut partial = vec![[0.0; COLUMNS]; self.blocks.len() * octets * depth];
+        let (mut tile, mut sampled) = (Tile::default(), Vec::<Octet>::new());
+        for (index, group) in self.groups.iter().enumerate() {
+            for (first, sources) in (0..).step_by(COLUMNS).zip(&group.sources) {
+                sampled.resize(sources.len(), [0.0; COLUMNS]);
+                for (out, &k) in sampled.as_flattened_mut().iter_mut().zip(sources.as_flattened()) {
+                    *out = entries.get(k as usize).copied().unwrap_or(0.0);
+                }
+                for (row, strips) in group.along_v.iter().enumerate() {
+                    multiply(strips, &sampled, &mut tile);
+                    for (column, strip) in (first..self.blocks.len() * N).zip(&tile) {
+                        for octet in 3 * row..octets.min(3 * row + 3) {
+                            partial
+                                [(column / N * octets + octet) * depth + index * N + column % N] =
+                                *strip.octet(octet % 3);
+                        }
                     }
                 }
             }
-            let sampled = MatRef::from_column_major_slice(&sampled, pairs.len() * n, columns);
-            let out = MatMut::from_column_major_slice_mut(out, square, columns);
-            matmul(out, Accum::Replace, along_v, sampled, 1.0, Par::Seq);
         }
-        let height = square * blocks.len();
-        let partial = MatRef::from_column_major_slice(&partial, height, self.along_u.nrows());
-        let mut sums = Mat::zeros(height, square);
-        matmul(&mut sums, Accum::Replace, partial, &self.along_u, 1.0, Par::Seq);
 
-        let mut matrix = Mat::zeros(fields * square, fields * square);
-        for (block, &[f, g]) in blocks.iter().enumerate() {
-            for (c, d) in (0..n).flat_map(|c| (0..n).map(move |d| (c, d))) {
-                let column = &mut matrix.col_as_slice_mut(g * square + c * n + d)[f * square..];
-                for a in 0..n {
-                    let run = &sums.col_as_slice(c * n + a)[block * square + d * n..][..n];
-                    column[a * n..][..n].copy_from_slice(run);
+        let size = self.fields * N * N;
+        let mut matrix = Mat::zeros(size, size);
+        // By pair of functions along v, then pair along u.
+        let mut sums = [[0.0; 2 * ROWS]; 40];
+        for (&[f, g], partial) in self.blocks.iter().zip(partial.chunks(octets * depth)) {
+            for (right, sums) in partial.chunks(depth).zip(sums.chunks_mut(COLUMNS)) {
+                for (row, strips) in self.along_u.iter().enumerate() {
+                    multiply(strips, right, &mut tile);
+                    sums.iter_mut().zip(&tile).for_each(|(sum, strip)| {
+                        sum[row * ROWS..][..ROWS].copy_from_slice(&strip.0)
+                    });
                 }
             }
-        }
-        for j in 1..matrix.ncols() {
-            let (left, right) = matrix.as_mut().split_at_col_mut(j);
-            right.col_mut(0).subrows_mut(0, j).copy_from(left.row(j).transpose());
+            for c in 0..N {
+                for d in 0..N {
+                    let column =
+                        &mut matrix.col_as_slice_mut((g * N + c) * N + d)[f * N * N..][..N * N];
+                    for a in 0..N {
+                        for b in 0..N {
+                            column[a * N + b] = sums[d * N + b][c * N + a];
+                        }
+                    }
+                    if f != g {
+                        let column =
+                            &mut matrix.col_as_slice_mut((f * N + c) * N + d)[g * N * N..][..N * N];
+                        for a in 0..N {
+                            for b in 0..N {
+                                column[a * N + b] = sums[b * N + d][a * N + c];
+                            }
+                        }
+                    }
+                }
+            }
         }
         matrix
     }
@@ -94,6 +142,7 @@ impl Product {
 
 #[cfg(test)]
 mod tests {
+    use super::super::Grid;
     use super::*;
 
     #[test]
@@ -102,12 +151,16 @@ mod tests {
             let n = basis.count();
             let positions: Vec<f64> = gauss(n).iter().map(|point| point.0).collect();
             let grid = Grid::new(basis, [&positions, &positions]);
-            let weight = |point: usize, [f, s]: [usize; 2]| ((point + 7 * f + 3 * s) as f64).sin();
-            let fast = Product::new(basis, &[0, 1, 2, 3, 4, 5])
-                .matrix(2, |point, left, right| weight(point, left) * weight(point, right));
+            let weight = |point: usize, variable: usize| ((point + 7 * variable) as f64).sin();
+            let density = |p| {
+                std::array::from_fn(|i| Strip(std::array::from_fn(|j| weight(p, i) * weight(p, j))))
+            };
+            let variables = [0, 1].map(|f| std::array::from_fn(|s| Some(6 * f + s)));
+            let fast = Product::new(basis, &variables)
+                .matrix(&(0..n * n).map(density).collect::<Vec<_>>());
             let strain = Mat::from_fn(n * n, 2 * n * n, |point, k| {
                 let jet = grid.shape(point, [k / n % n, k % n]);
-                (0..6).map(|s| jet[s] * weight(point, [k / (n * n), s])).sum::<f64>()
+                (0..6).map(|s| jet[s] * weight(point, 6 * (k / (n * n)) + s)).sum::<f64>()
             });
             let plain = strain.transpose() * &strain;
             assert!((&fast - &plain).norm_max() < 1e-13 * plain.norm_max());

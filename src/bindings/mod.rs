@@ -12,6 +12,10 @@ use pyo3::prelude::*;
 use crate::error::Error;
 use crate::model::Model;
 
+// The system's allocator hands large blocks back at once, and touching them anew is slow.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 mod errors {
     pyo3::import_exception!(calotte._errors, CalotteError);
     pyo3::import_exception!(calotte._errors, ModelError);

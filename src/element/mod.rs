@@ -12,6 +12,7 @@ mod tie;
 
 use faer::Mat;
 
+pub use kinematics::fetch;
 pub use load::load_vector;
 pub use rib::RibPoint;
 pub use shell::{Shell, ShellPoints};

@@ -1,13 +1,16 @@
 //! The curved Hermite shell element.
 
-use std::sync::{Arc, LazyLock};
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::sync::{Arc, OnceLock};
 
 use faer::Mat;
 
-use super::kinematics::{Rates, rates};
+use super::kinematics::{Rates, VARIABLES, fetch, store, variable};
 use super::projection::Projection;
 use super::{Element, product};
-use crate::basis::{Coefficients, Grid, Hermite, Product, gauss, slot};
+use crate::basis::{Coefficients, Density, Grid, Hermite, Product, gauss};
+use crate::dense::{ROWS, Strip, vectorised};
 use crate::geometry::Frame;
 use crate::mesh::{Cell, Freedom, Patch};
 use crate::model::Case;
@@ -16,48 +19,78 @@ use crate::section::{Strain, Wall};
 /// What is the same for all elements of one degree.
 struct Tables {
     positions: Vec<f64>,
-    /// For a thin shell's stiffness, for one with shear, and for mass.
-    products: [Product; 3],
+    grid: Grid,
+    /// Without shear and with it: for stiffness, and for mass.
+    products: [[OnceLock<Product>; 2]; 2],
 }
 
 fn tables(basis: Hermite) -> &'static Tables {
-    fn build(basis: Hermite) -> Tables {
-        let slots: [&[usize]; 3] = [&[1, 2, 3, 4, 5], &[0, 1, 2, 3, 4, 5], &[slot::VALUE]];
-        let positions = gauss(basis.count()).iter().map(|point| point.0).collect();
-        Tables { positions, products: slots.map(|slots| Product::new(basis, slots)) }
-    }
-    static CUBIC: LazyLock<Tables> = LazyLock::new(|| build(Hermite::Cubic));
-    static QUINTIC: LazyLock<Tables> = LazyLock::new(|| build(Hermite::Quintic));
-    if basis == Hermite::Cubic { &CUBIC } else { &QUINTIC }
+    static TABLES: [OnceLock<Tables>; 2] = [OnceLock::new(), OnceLock::new()];
+    TABLES[basis.order() - 2].get_or_init(|| {
+        let positions: Vec<f64> = gauss(basis.count()).iter().map(|point| point.0).collect();
+        Tables {
+            grid: Grid::new(basis, [&positions, &positions]),
+            positions,
+            products: Default::default(),
+        }
+    })
+}
+
+thread_local! {
+    static DENSITIES: RefCell<Vec<Density>> = RefCell::new(vec![[Strip::ZERO; ROWS]; 36]);
+}
+
+/// Integrates the density that `fill` writes, over old contents, for each Gauss point. It involves
+/// the displacement itself only if `with_values`.
+fn integrate(
+    element: crate::model::Element,
+    with_values: bool,
+    fill: impl Fn(usize, &mut Density),
+) -> Mat<f64> {
+    let product = &tables(element.basis()).products[usize::from(element.has_shear())]
+        [usize::from(with_values)];
+    let wanted = |place: &usize| with_values || *place < variable::VALUE;
+    let variables = VARIABLES.map(|field| field.map(|place| place.filter(wanted)));
+    DENSITIES.with_borrow_mut(|densities| {
+        (0..element.basis().count().pow(2)).for_each(|point| fill(point, &mut densities[point]));
+        product
+            .get_or_init(|| Product::new(element.basis(), &variables[..element.fields()]))
+            .matrix(densities)
+    })
 }
 
 /// A grid of points in a cell, with the geometry and the wall at each.
 pub struct ShellPoints<'a> {
     cell: &'a Cell<'a>,
-    pub grid: Grid,
+    grid: Cow<'static, Grid>,
     pub positions: Vec<[f64; 2]>,
     pub frames: Vec<Frame>,
-    rates: Vec<[Rates; 5]>,
+    rates: Vec<Rates>,
     /// A single one if the section is uniform.
     walls: Vec<Wall>,
 }
 
 impl<'a> ShellPoints<'a> {
     pub fn new(cell: &'a Cell<'a>, along: [&[f64]; 2]) -> Self {
-        let grid = cell.grid(along);
+        Self::on(cell, along, Cow::Owned(cell.grid(along)))
+    }
+
+    fn on(cell: &'a Cell<'a>, along: [&[f64]; 2], grid: Cow<'static, Grid>) -> Self {
         let frames = cell.frames(&grid);
         let positions: Vec<_> =
             along[0].iter().flat_map(|&u| along[1].iter().map(move |&v| [u, v])).collect();
         let distinct = if cell.section().is_uniform() { 1 } else { positions.len() };
         let walls = positions[..distinct].iter().map(|&position| cell.wall(position)).collect();
-        let rates =
-            frames.iter().map(|frame| rates(frame, cell.patch.part.element.fields())).collect();
+        let mut rates = vec![Rates::default(); frames.len()];
+        for (rates, frame) in rates.iter_mut().zip(&frames) {
+            rates.fill(frame, cell.patch.part.element.has_shear());
+        }
         Self { cell, grid, positions, frames, rates, walls }
     }
 
     fn gauss(cell: &'a Cell<'a>) -> Self {
-        let positions = &tables(cell.patch.basis()).positions;
-        Self::new(cell, [positions, positions])
+        let Tables { positions, grid, .. } = tables(cell.patch.basis());
+        Self::on(cell, [positions, positions], Cow::Borrowed(grid))
     }
 
     pub fn wall(&self, point: usize) -> &Wall {
@@ -82,14 +115,31 @@ impl<'a> ShellPoints<'a> {
         case.temperature(self.cell.patch.index, self.cell.spot(self.positions[point]))
     }
 
+    /// The variables at each point.
+    pub fn variables(&self, fields: &[Coefficients]) -> Vec<Strip> {
+        let mut variables = vec![Strip::ZERO; self.frames.len()];
+        for (field, table) in fields.iter().enumerate() {
+            self.grid.evaluate(
+                table,
+                #[inline(always)]
+                |point, jet| store(&mut variables[point], field, &jet),
+            );
+        }
+        variables
+    }
+
     /// Strains, less those that the temperature gives freely.
     fn strains(&self, fields: &[Coefficients], case: &Case) -> Vec<Strain> {
         let mut strains = vec![Strain::zeros(); self.frames.len()];
-        for (field, table) in fields.iter().enumerate() {
-            for (point, jet) in self.grid.evaluate(table).into_iter().enumerate() {
-                strains[point] += self.rates[point][field] * nalgebra::Vector6::from(jet);
-            }
-        }
+        let variables = self.variables(fields);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (point, strain) in strains.iter_mut().enumerate() {
+                    *strain = self.rates[point].strain(&variables[point]);
+                }
+            },
+        );
         if case.imposes() {
             for (point, strain) in strains.iter_mut().enumerate() {
                 *strain -= self.wall(point).free_strain(self.temperature(case, point));
@@ -132,9 +182,12 @@ impl Shell {
         let mut force = strain.clone();
         for column in 0..self.freedoms.len() {
             let (field, local) = (column / locals.len(), locals[column % locals.len()]);
-            let shape = |point| nalgebra::Vector6::from(points.grid.shape(point, local));
-            let mut strains: Vec<Strain> =
-                (0..areas.len()).map(|p| points.rates[p][field] * shape(p)).collect();
+            let strain_at = |point: usize| {
+                let mut variables = Strip::ZERO;
+                store(&mut variables, field, &points.grid.shape(point, local));
+                points.rates[point].strain(&variables)
+            };
+            let mut strains: Vec<Strain> = (0..areas.len()).map(strain_at).collect();
             projection.apply(&mut strains);
             for (point, own) in strains.iter().enumerate() {
                 let weighted = points.wall(point).stiffness * own * areas[point];
@@ -159,27 +212,25 @@ impl Element for Shell {
             return self.projected_stiffness(&points, &projection);
         }
         let element = self.patch.part.element;
-        let fields = element.fields();
-        let mut forces = Vec::with_capacity(fields * points.frames.len());
-        for (point, area) in points.areas().into_iter().enumerate() {
-            let modulus = points.wall(point).stiffness * area;
-            forces.extend(points.rates[point][..fields].iter().map(|rates| modulus * rates));
-        }
-        tables(element.basis()).products[usize::from(element.has_shear())].matrix(
-            fields,
-            |point, [f, s], [g, t]| {
-                points.rates[point][f].column(s).dot(&forces[point * fields + g].column(t))
-            },
-        )
+        let count = if element.has_shear() { variable::VALUE } else { variable::SHEAR };
+        let areas = points.areas();
+        integrate(element, false, |point, density| {
+            points.rates[point].density(
+                &(points.wall(point).stiffness * areas[point]),
+                count,
+                density,
+            );
+        })
     }
 
     fn mass(&self) -> Option<Mat<f64>> {
         let cell = self.patch.cell(self.index);
         let points = ShellPoints::gauss(&cell);
         let areas = points.areas();
-        let fields = self.patch.part.element.fields();
-        Some(tables(self.patch.basis()).products[2].matrix(fields, |point, [f, _], [g, _]| {
-            if f == g && f < 3 { points.wall(point).mass * areas[point] } else { 0.0 }
+        Some(integrate(self.patch.part.element, true, |point, density| {
+            density.fill(Strip::ZERO);
+            (variable::VALUE..ROWS)
+                .for_each(|k| density[k].0[k] = points.wall(point).mass * areas[point]);
         }))
     }
 
@@ -199,9 +250,20 @@ impl Element for Shell {
                 *value = force;
             }
             projection.iter().for_each(|projection| projection.apply_transposed(&mut values));
+            let mut works = vec![Strip::ZERO; values.len()];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (point, work) in works.iter_mut().enumerate() {
+                        *work = points.rates[point].work(&values[point]);
+                    }
+                },
+            );
             for (field, out) in result.col_as_slice_mut(column).chunks_mut(n * n).enumerate() {
-                let work =
-                    points.grid.integrate(|p| points.rates[p][field].tr_mul(&values[p]).into());
+                let work = points.grid.integrate(
+                    #[inline(always)]
+                    |point| fetch(&works[point], field),
+                );
                 out.chunks_mut(n).zip(work).for_each(|(run, row)| run.copy_from_slice(&row[..n]));
             }
         }

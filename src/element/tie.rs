@@ -126,7 +126,7 @@ struct Group {
 pub struct Ties {
     groups: BTreeMap<(Owner, [usize; 2]), Group>,
     /// The last cell looked at, with its size and its wall's typical stiffnesses.
-    scale: Option<((usize, [usize; 2]), [f64; 3])>,
+    scale: Option<([usize; 3], [f64; 3])>,
     /// The lines of ribs, with their axial and bending stiffnesses.
     ribs: Vec<(Place, [f64; 2])>,
 }
@@ -175,7 +175,7 @@ impl Ties {
 
     fn scale(&mut self, patch: &Patch, index: [usize; 2]) -> [f64; 3] {
         match self.scale {
-            Some((key, scale)) if key == (patch.index, index) => scale,
+            Some((key, scale)) if key == [patch.index, index[0], index[1]] => scale,
             _ => {
                 let cell = patch.cell(index);
                 let [u, v] = cell.frame([0.5; 2]).tangents;
@@ -190,7 +190,9 @@ impl Ties {
                         stiffness = [0, 1].map(|k| stiffness[k] + own[k] / size);
                     }
                 }
-                self.scale.insert(((patch.index, index), [size, stiffness[0], stiffness[1]])).1
+                self.scale
+                    .insert(([patch.index, index[0], index[1]], [size, stiffness[0], stiffness[1]]))
+                    .1
             }
         }
     }

@@ -23,6 +23,7 @@ pub struct Frame {
 
 impl Frame {
     /// From the position and its derivatives, in the order of a [`crate::basis::Jet`].
+    #[inline(always)]
     pub fn new(jet: [Vec3; 6]) -> Self {
         let tangents = slot::FIRST.map(|s| jet[s]);
         let cross = tangents[0].cross(&tangents[1]);
@@ -49,11 +50,13 @@ impl Frame {
     }
 
     /// The gradient of parameter `axis` on the surface.
+    #[inline(always)]
     pub fn dual(&self, axis: usize) -> Vec3 {
         self.axes[0] * self.gradient[(0, axis)] + self.axes[1] * self.gradient[(1, axis)]
     }
 
     /// Turns covariant components (uu, vv, uv) into physical ones (11, 22, twice 12).
+    #[inline(always)]
     pub fn to_physical(&self) -> Matrix3<f64> {
         let (a, b, c) = (self.gradient[(0, 0)], self.gradient[(1, 0)], self.gradient[(1, 1)]);
         Matrix3::from_rows(&[
@@ -64,11 +67,13 @@ impl Frame {
     }
 
     /// Physical components (11, 22, twice 12) of the second derivatives along `direction`.
+    #[inline(always)]
     pub fn second_along(&self, direction: &Vec3) -> Vec3 {
         self.to_physical() * Vec3::from(self.second.map(|x| x.dot(direction)))
     }
 
     /// The second fundamental form (11, 22, 12): negative on a sphere with an outward normal.
+    #[inline(always)]
     pub fn curvature(&self) -> [f64; 3] {
         let b = self.second_along(&self.axes[2]);
         [b[0], b[1], b[2] / 2.0]

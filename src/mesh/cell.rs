@@ -106,13 +106,20 @@ impl<'a> Cell<'a> {
 
     /// Frames of the interpolated surface, with the unit square's coordinates as parameters.
     pub fn frames(&self, grid: &Grid) -> Vec<Frame> {
-        let [x, y, z] = self.geometry.each_ref().map(|table| grid.evaluate(table));
-        let frame = |point: usize| {
-            let mut jet = std::array::from_fn(|s| Vec3::new(x[point][s], y[point][s], z[point][s]));
-            jet[0] += self.origin;
-            Frame::new(jet)
-        };
-        (0..x.len()).map(frame).collect()
+        let mut jets = vec![[Vec3::zeros(); 6]; grid.points()];
+        for (component, table) in self.geometry.iter().enumerate() {
+            grid.evaluate(
+                table,
+                #[inline(always)]
+                |point, jet| {
+                    for s in 0..6 {
+                        jets[point][s][component] = jet[s];
+                    }
+                },
+            );
+        }
+        jets.iter_mut().for_each(|jet| jet[0] += self.origin);
+        jets.into_iter().map(Frame::new).collect()
     }
 
     pub fn frame(&self, [u, v]: [f64; 2]) -> Frame {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::{Columns, Point};
 use crate::basis::{Coefficients, Spot, slot};
-use crate::element::ShellPoints;
+use crate::element::{ShellPoints, fetch};
 use crate::error::{Interrupt, Result, refuse};
 use crate::geometry::Vec3;
 use crate::material::{turn_strain, turn_stress};
@@ -88,8 +88,9 @@ fn evaluate(
         strain: elastic + wall.free_strain(points.temperature(case, 0)),
         force: wall.stiffness * elastic,
     };
-    for (field, table) in fields.iter().enumerate() {
-        let jet = points.grid.evaluate(table)[0];
+    let variables = points.variables(fields)[0];
+    for field in 0..fields.len() {
+        let jet = fetch(&variables, field);
         if field < 3 {
             values.displacement[field] += jet[slot::VALUE];
             values.rotation += (0..2)

@@ -6,7 +6,7 @@ mod wall;
 use serde::{Deserialize, Serialize};
 
 pub use profile::Profile;
-pub use wall::{Level, Strain, Wall};
+pub use wall::{Level, Modulus, Strain, Wall};
 
 use crate::basis::{Smooth, Spot};
 use crate::material::{Material, turn_strain};

@@ -13,6 +13,9 @@ use crate::material::{turn_strain, turn_stress};
 /// The forces that work on them, N, M and Q, have the same layout.
 pub type Strain = SVector<f64, 8>;
 
+/// Section forces per strain.
+pub type Modulus = SMatrix<f64, 8, 8>;
+
 /// A height in the wall.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -27,7 +30,7 @@ pub enum Level {
 pub struct Wall {
     /// The heights of the faces and interfaces above the surface, from the bottom up.
     pub levels: Vec<f64>,
-    pub stiffness: SMatrix<f64, 8, 8>,
+    pub stiffness: Modulus,
     /// Per unit area.
     pub mass: f64,
     /// The first moment of the mass about the surface.

@@ -1,40 +1,53 @@
-//! Supernodal L D L^T factorisation on faer's dense kernels.
+//! Supernodal L D L^T factorisation.
 //!
-//! The panels are driven from here, and not by faer's own sparse routine, so that the work can
-//! be interrupted and so that independent subtrees run side by side.
+//! It is our own, and not faer's, so that it can be interrupted, so that independent subtrees run
+//! side by side, and so that the factor stays in the layout that [`crate::dense`] works on.
 
 use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::{
-    LdltError, cholesky_in_place, cholesky_in_place_scratch,
-};
-use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::{
-    solve_unit_lower_triangular_in_place, solve_unit_upper_triangular_in_place,
-};
-use faer::prelude::{Reborrow, ReborrowMut};
-use faer::{Accum, Mat, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
 use super::panels::Panel;
 use super::{BlockMatrix, Panels};
+use crate::dense::{COLUMNS, Octet, ROWS, Strip, Tile, multiply, scaled, vectorised};
 use crate::error::{Interrupt, Result};
 
-/// The rows of a panel that one task updates.
-const BAND: usize = 768;
+/// The tiles of a panel that one task works on.
+const BAND: usize = 24;
 
 thread_local! {
-    static SCRATCH: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
+    /// A band's sums, and the right operands of an update.
+    static SCRATCH: RefCell<(Vec<f64>, Vec<Octet>)> = const { RefCell::new((Vec::new(), Vec::new())) };
 }
 
-/// L has a unit diagonal, and D is stored in its place.
+/// The columns of one panel.
+#[derive(Default)]
+pub(super) struct Columns {
+    /// L below its diagonal, by tile of rows and then by column.
+    pub strips: Vec<Strip>,
+    pub pivots: Vec<f64>,
+}
+
+impl Columns {
+    #[inline(always)]
+    pub fn tile(&self, index: usize) -> &[Strip] {
+        &self.strips[index * self.pivots.len()..][..self.pivots.len()]
+    }
+}
+
 pub struct Factor<'a> {
+    pub(super) panels: &'a Panels,
+    pub(super) columns: Vec<Columns>,
+}
+
+/// A factorisation under way.
+struct Elimination<'a> {
     panels: &'a Panels,
-    values: Vec<OnceLock<Vec<f64>>>,
+    matrix: &'a BlockMatrix,
+    done: Vec<OnceLock<Columns>>,
 }
 
 impl<'a> Factor<'a> {
@@ -44,7 +57,11 @@ impl<'a> Factor<'a> {
         matrix: &BlockMatrix,
         interrupt: &Interrupt,
     ) -> Result<std::result::Result<Self, usize>> {
-        let factor = Self { panels, values: panels.list.iter().map(|_| OnceLock::new()).collect() };
+        let work = Elimination {
+            panels,
+            matrix,
+            done: panels.list.iter().map(|_| OnceLock::new()).collect(),
+        };
         let waiting: Vec<AtomicUsize> =
             panels.list.iter().map(|panel| panel.children.into()).collect();
         let failure = OnceLock::new();
@@ -54,14 +71,12 @@ impl<'a> Factor<'a> {
             while let Some(index) =
                 next.filter(|_| interrupt.check().is_ok() && failure.get().is_none())
             {
-                match factor.eliminate(&panels.list[index], matrix) {
-                    Ok(values) => drop(factor.values[index].set(values)),
-                    Err(equation) => {
-                        failure.get_or_init(|| equation);
-                        return;
-                    }
+                let panel = &panels.list[index];
+                let columns = work.done[index].get_or_init(|| work.eliminate(panel));
+                if let Some(k) = columns.pivots.iter().position(|pivot| !pivot.is_normal()) {
+                    failure.get_or_init(|| panels.starts[panel.own.start] + k);
                 }
-                next = panels.list[index]
+                next = panel
                     .parent
                     .filter(|&parent| waiting[parent].fetch_sub(1, Ordering::AcqRel) == 1);
             }
@@ -70,229 +85,269 @@ impl<'a> Factor<'a> {
             (0..panels.list.len()).filter(|&k| panels.list[k].children == 0).collect();
         leaves.into_par_iter().with_max_len(1).for_each(climb);
         interrupt.check()?;
-        Ok(failure.into_inner().map_or(Ok(factor), Err))
+        let columns =
+            work.done.into_iter().map(|columns| columns.into_inner().unwrap_or_default()).collect();
+        Ok(failure.into_inner().map_or(Ok(Self { panels, columns }), Err))
     }
 
-    fn panel(&self, index: usize) -> MatRef<'_, f64> {
-        let (panel, values) =
-            (&self.panels.list[index], self.values[index].get().map_or(&[][..], Vec::as_slice));
-        MatRef::from_column_major_slice(values, panel.height(), panel.width())
+    pub fn pivots(&self) -> impl Iterator<Item = f64> {
+        self.columns.iter().flat_map(|columns| columns.pivots.iter().copied())
+    }
+}
+
+/// Some rows of a panel as a column-major matrix, with a spare tile above and below each column.
+struct Band<'a> {
+    rows: Range<usize>,
+    sums: &'a mut [f64],
+}
+
+impl Band<'_> {
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        self.rows.len() + ROWS
     }
 
-    fn eliminate(
-        &self,
-        panel: &Panel,
-        matrix: &BlockMatrix,
-    ) -> std::result::Result<Vec<f64>, usize> {
-        let (height, width) = (panel.height(), panel.width());
-        let mut values = vec![0.0; height * width];
-        let mut whole = MatMut::from_column_major_slice_mut(&mut values, height, width);
-        for (k, block) in panel.own.clone().enumerate() {
-            let strip = matrix.strip(block);
-            for &(row, offset) in &matrix.pattern.columns[block] {
-                let (size, target) = (
-                    matrix.pattern.size(row),
-                    panel.offsets[panel.rows.partition_point(|&r| r < row)],
-                );
-                let mut target =
-                    whole.rb_mut().submatrix_mut(target, panel.offsets[k], size, strip.ncols());
-                target.copy_from(strip.subrows(offset, size));
-            }
-        }
-        bands(panel, 0, whole.rb_mut()).into_par_iter().for_each(|(rows, mut band)| {
-            for (source, columns) in &panel.updates {
-                self.update(panel, &rows, band.rb_mut(), *source, columns);
-            }
+    /// Where a row of the panel lies in the first column.
+    #[inline(always)]
+    fn offset(&self, row: usize) -> usize {
+        ROWS + row - self.rows.start
+    }
+
+    /// The part of a run (source row, panel row, length) that lies in the band.
+    #[inline(always)]
+    fn clip(&self, [from, to, length]: [usize; 3]) -> Option<[usize; 3]> {
+        let (low, high) = (to.max(self.rows.start), (to + length).min(self.rows.end));
+        (low < high).then(|| [from + low - to, low, high - low])
+    }
+}
+
+impl Elimination<'_> {
+    fn eliminate(&self, panel: &Panel) -> Columns {
+        let (width, tiles) = (panel.width(), panel.height().div_ceil(ROWS));
+        let band = tiles.div_ceil(tiles.div_ceil(BAND));
+        let runs: Vec<_> = panel
+            .updates
+            .iter()
+            .map(|(source, blocks)| runs(&self.panels.list[*source], blocks.start, panel))
+            .collect();
+        let mut strips = vec![Strip::ZERO; tiles * width];
+        strips.par_chunks_mut(band * width).enumerate().for_each(|(index, out)| {
+            SCRATCH.with_borrow_mut(|(sums, right)| {
+                let first = index * band * ROWS;
+                let rows = first..first + out.len() / width * ROWS;
+                sums.clear();
+                sums.resize((rows.len() + ROWS) * width + ROWS, 0.0);
+                let mut band = Band { rows, sums };
+                self.load(panel, &mut band);
+                for ((source, blocks), runs) in panel.updates.iter().zip(&runs) {
+                    let (offsets, columns) =
+                        (&self.panels.list[*source].offsets, self.done[*source].get());
+                    if let Some(columns) = columns {
+                        vectorised(
+                            #[inline(always)]
+                            || {
+                                update(
+                                    &mut band,
+                                    columns,
+                                    offsets[blocks.start]..offsets[blocks.end],
+                                    runs,
+                                    right,
+                                )
+                            },
+                        );
+                    }
+                }
+                for (tile, strips) in out.chunks_mut(width).enumerate() {
+                    for (column, strip) in strips.iter_mut().enumerate() {
+                        strip.0.copy_from_slice(
+                            &band.sums[column * band.stride() + (tile + 1) * ROWS..][..ROWS],
+                        );
+                    }
+                }
+            });
         });
 
-        let (mut top, below) = whole.split_at_row_mut(width);
-        let mut scratch =
-            MemBuffer::new(cholesky_in_place_scratch::<f64>(width, Par::Seq, Default::default()));
-        cholesky_in_place(
-            top.rb_mut(),
-            Default::default(),
-            Par::Seq,
-            MemStack::new(&mut scratch),
-            Default::default(),
-        )
-        .map_err(|LdltError::ZeroPivot { index }| {
-            self.panels.starts[panel.own.start] + index.min(width - 1)
-        })?;
-        let top = top.rb();
-        bands(panel, panel.own.len(), below).into_par_iter().for_each(|(_, mut band)| {
-            solve_unit_lower_triangular_in_place(top, band.rb_mut().transpose_mut(), Par::Seq);
-            for (j, mut column) in band.col_iter_mut().enumerate() {
-                column *= faer::Scale(1.0 / top[(j, j)]);
-            }
-        });
-        Ok(values)
-    }
-
-    /// Subtracts the part of `L D L^T` of an earlier panel that falls on a band of this one.
-    fn update(
-        &self,
-        panel: &Panel,
-        rows: &Range<usize>,
-        mut band: MatMut<'_, f64>,
-        source: usize,
-        columns: &Range<usize>,
-    ) {
-        let (earlier, factor) = (&self.panels.list[source], self.panel(source));
-        let first = earlier.rows.partition_point(|&row| row < panel.rows[rows.start]);
-        let last = earlier.rows.partition_point(|&row| row <= panel.rows[rows.end - 1]);
-        if first == last {
-            return;
-        }
-        let of = |blocks: &Range<usize>| {
-            factor.subrows(
-                earlier.offsets[blocks.start],
-                earlier.offsets[blocks.end] - earlier.offsets[blocks.start],
-            )
+        let mut triangle = Triangle {
+            scaled: vec![[0.0; COLUMNS]; width.div_ceil(COLUMNS) * width],
+            pivots: vec![0.0; width],
         };
-        let (left, right) = (of(&(first..last)), of(columns));
-        let (down, across) = (
-            runs(earlier, first..last, panel, rows.start),
-            runs(earlier, columns.clone(), panel, 0),
+        let (top, below) = strips.split_at_mut(width.div_ceil(ROWS) * width);
+        for (tile, strips) in top.chunks_mut(width).enumerate() {
+            vectorised(
+                #[inline(always)]
+                || triangle.extend(tile * ROWS, strips),
+            );
+        }
+        below.par_chunks_mut(width).with_min_len(BAND / 2).for_each(|strips| {
+            vectorised(
+                #[inline(always)]
+                || triangle.substitute(strips, width),
+            );
+        });
+        Columns { strips, pivots: triangle.pivots }
+    }
+
+    /// Copies the matrix's own entries into a band.
+    fn load(&self, panel: &Panel, band: &mut Band) {
+        let pattern = &self.matrix.pattern;
+        for (block, first) in panel.own.clone().zip(&panel.offsets) {
+            let (strip, height) = self.matrix.strip(block);
+            for &(row, offset) in &pattern.columns[block] {
+                let target = panel.offsets[panel.rows.partition_point(|&r| r < row)];
+                let Some([from, to, length]) = band.clip([offset, target, pattern.size(row)])
+                else {
+                    continue;
+                };
+                for (column, values) in (*first..).zip(strip.chunks(height)) {
+                    let start = column * band.stride() + band.offset(to);
+                    band.sums[start..][..length].copy_from_slice(&values[from..][..length]);
+                }
+            }
+        }
+    }
+}
+
+/// Subtracts from a band the part of `L D L^T` of an earlier panel that falls on it. `own` are the
+/// earlier panel's rows that are this one's columns, and `runs` say where its rows lie here.
+#[inline(always)]
+fn update(
+    band: &mut Band,
+    source: &Columns,
+    own: Range<usize>,
+    runs: &[[usize; 3]],
+    right: &mut Vec<Octet>,
+) {
+    let clipped: Vec<[usize; 3]> = runs.iter().filter_map(|&run| band.clip(run)).collect();
+    let (Some(first), Some(last)) = (clipped.first(), clipped.last()) else { return };
+    let depth = source.pivots.len();
+    let length = own.len().div_ceil(COLUMNS) * depth;
+    right.resize(right.len().max(length), [0.0; COLUMNS]);
+    for (row, out) in own.clone().step_by(COLUMNS).zip(right.chunks_mut(depth)) {
+        let (strips, offset) = (source.tile(row / ROWS), row % ROWS);
+        if offset + COLUMNS <= ROWS {
+            for k in 0..depth {
+                out[k].copy_from_slice(&strips[k].0[offset..offset + COLUMNS]);
+                out[k] = scaled(out[k], source.pivots[k]);
+            }
+        } else {
+            let next = source.tile(((row + COLUMNS).min(own.end) - 1) / ROWS);
+            for k in 0..depth {
+                let both: [Octet; 2] = [*strips[k].octet(2), *next[k].octet(0)];
+                out[k].copy_from_slice(&both.as_flattened()[offset - 2 * COLUMNS..][..COLUMNS]);
+                out[k] = scaled(out[k], source.pivots[k]);
+            }
+        }
+    }
+    let columns = runs.iter().flat_map(|&[_, to, length]| to..to + length);
+    let starts: Vec<usize> = columns.take(own.len()).map(|column| column * band.stride()).collect();
+
+    let (mut product, mut pieces, mut rest) = (Tile::default(), Vec::new(), &clipped[..]);
+    for tile in first[0] / ROWS..(last[0] + last[2]).div_ceil(ROWS) {
+        // Each run that meets the tile takes a whole strip, with the other runs' rows masked out.
+        let top = tile * ROWS;
+        rest = &rest[rest.iter().take_while(|run| run[0] + run[2] <= top).count()..];
+        pieces.clear();
+        for &[from, to, length] in rest.iter().take_while(|run| run[0] < top + ROWS) {
+            let mut mask = Strip::ZERO;
+            mask.0[from.max(top) - top..(from + length).min(top + ROWS) - top].fill(1.0);
+            pieces.push((band.offset(to) + top - from, mask));
+        }
+        let needed = (top + ROWS - own.start).div_ceil(COLUMNS);
+        for (right, starts) in right.chunks(depth).zip(starts.chunks(COLUMNS)).take(needed) {
+            multiply(source.tile(tile), right, &mut product);
+            for &(offset, Strip(mask)) in &pieces {
+                for (start, strip) in starts.iter().zip(&product) {
+                    let Some(sums) = band.sums[start + offset..].first_chunk_mut::<ROWS>() else {
+                        continue;
+                    };
+                    let mut result = *sums;
+                    for i in 0..ROWS {
+                        result[i] -= strip.0[i] * mask[i];
+                    }
+                    *sums = result;
+                }
+            }
+        }
+    }
+}
+
+/// The factorised diagonal block of a panel.
+struct Triangle {
+    /// `L D`, by octet of rows and then by column.
+    scaled: Vec<Octet>,
+    pivots: Vec<f64>,
+}
+
+impl Triangle {
+    /// Takes from an octet of a tile's columns what the columns before it contribute.
+    #[inline(always)]
+    fn reduce(&self, strips: &mut [Strip], first: usize) {
+        let mut product = Tile::default();
+        multiply(
+            &strips[..first],
+            &self.scaled[first / COLUMNS * self.pivots.len()..],
+            &mut product,
         );
-        let (m, n, k) = (left.nrows(), right.nrows(), factor.ncols());
-        SCRATCH.with_borrow_mut(|scratch| {
-            if scratch.len() < n * (k + m) {
-                scratch.resize(n * (k + m), 0.0);
-            }
-            let (scaled, product) = scratch.split_at_mut(n * k);
-            for (j, column) in scaled.chunks_mut(n).enumerate() {
-                let (pivot, source) = (
-                    factor[(j, j)],
-                    right.col(j).try_as_col_major().map_or(&[][..], |c| c.as_slice()),
-                );
-                column.iter_mut().zip(source).for_each(|(out, value)| *out = value * pivot);
-            }
-            let scaled = MatRef::from_column_major_slice(scaled, n, k);
-            if down.len() * across.len() * 2000 <= m * n || down.len() * across.len() == 1 {
-                for (&[j, to_j, width], &[i, to_i, height]) in
-                    across.iter().flat_map(|c| down.iter().map(move |r| (c, r)))
-                {
-                    let target = band.rb_mut().submatrix_mut(to_i, to_j, height, width);
-                    matmul(
-                        target,
-                        Accum::Add,
-                        left.subrows(i, height),
-                        scaled.subrows(j, width).transpose(),
-                        -1.0,
-                        Par::Seq,
-                    );
-                }
-                return;
-            }
-            let out = MatMut::from_column_major_slice_mut(&mut product[..m * n], m, n);
-            matmul(out, Accum::Replace, left, scaled.transpose(), 1.0, Par::Seq);
-            for (j, to_j) in across.iter().flat_map(|&[j, to_j, width]| (j..j + width).zip(to_j..))
-            {
-                let target = band
-                    .rb_mut()
-                    .col_mut(to_j)
-                    .try_as_col_major_mut()
-                    .map_or(&mut [][..], |c| c.as_slice_mut());
-                for &[i, to_i, height] in &down {
-                    let pairs =
-                        target[to_i..][..height].iter_mut().zip(&product[j * m + i..][..height]);
-                    pairs.for_each(|(sum, value)| *sum -= value);
-                }
-            }
-        });
-    }
-
-    pub fn pivots(&self) -> Vec<f64> {
-        (0..self.values.len())
-            .flat_map(|k| (0..self.panel(k).ncols()).map(move |j| self.panel(k)[(j, j)]))
-            .collect()
-    }
-
-    /// Replaces right-hand sides by solutions.
-    pub fn solve(&self, sides: &mut Mat<f64>) {
-        let (starts, count) = (&self.panels.starts, sides.ncols());
-        let tallest = self.panels.list.iter().map(Panel::height).max().unwrap_or(0);
-        let mut gathered = Mat::zeros(tallest, count);
-        let below = |panel: &'a Panel| {
-            let blocks = panel.own.len()..panel.rows.len();
-            blocks.map(move |k| {
-                (starts[panel.rows[k]]..starts[panel.rows[k] + 1], panel.offsets[k] - panel.width())
-            })
-        };
-        for (index, panel) in self.panels.list.iter().enumerate() {
-            let (top, rest) = self.panel(index).split_at_row(panel.width());
-            let mut own = sides.subrows_mut(starts[panel.own.start], panel.width());
-            solve_unit_lower_triangular_in_place(top, own.rb_mut(), Par::Seq);
-            matmul(
-                gathered.subrows_mut(0, rest.nrows()),
-                Accum::Replace,
-                rest,
-                own.rb(),
-                1.0,
-                Par::Seq,
-            );
-            for column in 0..count {
-                (0..panel.width())
-                    .for_each(|j| sides[(starts[panel.own.start] + j, column)] /= top[(j, j)]);
-                for (equations, offset) in below(panel) {
-                    let pairs = sides.col_as_slice_mut(column)[equations]
-                        .iter_mut()
-                        .zip(&gathered.col_as_slice(column)[offset..]);
-                    pairs.for_each(|(sum, value)| *sum -= value);
-                }
-            }
+        for (strip, sum) in strips[first..].iter_mut().zip(&product) {
+            strip.add_scaled(sum, -1.0);
         }
-        for (index, panel) in self.panels.list.iter().enumerate().rev() {
-            let (top, rest) = self.panel(index).split_at_row(panel.width());
-            for column in 0..count {
-                for (equations, offset) in below(panel) {
-                    let source = &sides.col_as_slice(column)[equations];
-                    gathered.col_as_slice_mut(column)[offset..][..source.len()]
-                        .copy_from_slice(source);
-                }
+    }
+
+    /// A column of `L D`, once its octet is reduced and the columns before it are those of L.
+    #[inline(always)]
+    fn column(&self, strips: &[Strip], column: usize) -> Strip {
+        let (mut strip, rows) =
+            (strips[column], &self.scaled[column / COLUMNS * self.pivots.len()..]);
+        for k in column - column % COLUMNS..column {
+            strip.add_scaled(&strips[k], -rows[k][column % COLUMNS]);
+        }
+        strip
+    }
+
+    /// Turns the first `count` columns of a tile that lies below them into columns of L.
+    #[inline(always)]
+    fn substitute(&self, strips: &mut [Strip], count: usize) {
+        for column in 0..count {
+            if column % COLUMNS == 0 {
+                self.reduce(strips, column);
             }
-            let mut own = sides.subrows_mut(starts[panel.own.start], panel.width());
-            matmul(
-                own.rb_mut(),
-                Accum::Add,
-                rest.transpose(),
-                gathered.subrows(0, rest.nrows()),
-                -1.0,
-                Par::Seq,
-            );
-            solve_unit_upper_triangular_in_place(top.transpose(), own, Par::Seq);
+            let strip = self.column(strips, column);
+            strips[column].0 = scaled(strip.0, 1.0 / self.pivots[column]);
+        }
+    }
+
+    /// Factorises the tile whose first row is `top`, which meets the diagonal.
+    #[inline(always)]
+    fn extend(&mut self, top: usize, strips: &mut [Strip]) {
+        let width = self.pivots.len();
+        self.substitute(strips, top);
+        for column in top..width.min(top + ROWS) {
+            let (octet, base) = ((column - top) / COLUMNS, column / COLUMNS * width);
+            if column % COLUMNS == 0 {
+                for k in 0..column {
+                    self.scaled[base + k] = scaled(*strips[k].octet(octet), self.pivots[k]);
+                }
+                self.reduce(strips, column);
+            }
+            let mut strip = self.column(strips, column);
+            self.pivots[column] = strip.0[column - top];
+            strip.0[..=column - top].fill(0.0);
+            self.scaled[base + column] = *strip.octet(octet);
+            strips[column].0 = scaled(strip.0, 1.0 / self.pivots[column]);
         }
     }
 }
 
-/// Cuts the rows of a panel from block row `first` on into bands, each with its block rows.
-fn bands<'m>(
-    panel: &Panel,
-    mut first: usize,
-    mut rest: MatMut<'m, f64>,
-) -> Vec<(Range<usize>, MatMut<'m, f64>)> {
-    let mut bands = Vec::new();
-    while first < panel.rows.len() {
-        let share = rest.nrows().div_ceil(rest.nrows().div_ceil(BAND));
-        let end = panel.offsets.partition_point(|&offset| offset < panel.offsets[first] + share);
-        let (band, later) = rest.split_at_row_mut(panel.offsets[end] - panel.offsets[first]);
-        bands.push((first..end, band));
-        (first, rest) = (end, later);
-    }
-    bands
-}
-
-/// Where block rows of one panel lie in another, counted from its block row `base`:
-/// the source row, the target row and the length of each contiguous run.
-fn runs(source: &Panel, blocks: Range<usize>, target: &Panel, base: usize) -> Vec<[usize; 3]> {
-    let (mut runs, mut k): (Vec<[usize; 3]>, _) = (Vec::new(), base);
-    for block in blocks.clone() {
+/// Where the rows of one panel, from its block row `first` on, lie in another: the source row,
+/// the target row and the length of each contiguous run.
+fn runs(source: &Panel, first: usize, target: &Panel) -> Vec<[usize; 3]> {
+    let (mut runs, mut k): (Vec<[usize; 3]>, _) = (Vec::new(), 0);
+    for block in first..source.rows.len() {
         k += target.rows[k..].iter().take_while(|&&row| row < source.rows[block]).count();
-        let (to, size) =
-            (target.offsets[k] - target.offsets[base], target.offsets[k + 1] - target.offsets[k]);
+        let (to, size) = (target.offsets[k], target.offsets[k + 1] - target.offsets[k]);
         match runs.last_mut() {
             Some(run) if run[1] + run[2] == to => run[2] += size,
-            _ => runs.push([source.offsets[block] - source.offsets[blocks.start], to, size]),
+            _ => runs.push([source.offsets[block], to, size]),
         }
     }
     runs

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use faer::{Mat, MatRef};
+use faer::Mat;
 
 use super::numbering::{Link, positions, running_sum};
 use super::ordering::Graph;
@@ -65,14 +65,17 @@ impl BlockMatrix {
         Self { values: vec![0.0; pattern.entries()], pattern }
     }
 
-    /// A block column. Its diagonal block is stored in full.
-    pub fn strip(&self, block: usize) -> MatRef<'_, f64> {
-        let values = &self.values[self.pattern.strips[block]..self.pattern.strips[block + 1]];
-        MatRef::from_column_major_slice(
-            values,
+    /// A block column and its height. Its diagonal block is stored in full.
+    pub fn strip(&self, block: usize) -> (&[f64], usize) {
+        (
+            &self.values[self.pattern.strips[block]..self.pattern.strips[block + 1]],
             self.pattern.heights[block],
-            self.pattern.size(block),
         )
+    }
+
+    fn entry(&self, block: usize, row: usize, column: usize) -> f64 {
+        let (values, height) = self.strip(block);
+        values[column * height + row]
     }
 
     pub fn add(&mut self, links: &[Link], local: &Mat<f64>) {
@@ -104,7 +107,7 @@ impl BlockMatrix {
     }
 
     pub fn diagonal(&self) -> Vec<f64> {
-        let own = |block| (0..self.pattern.size(block)).map(move |k| self.strip(block)[(k, k)]);
+        let own = |block| (0..self.pattern.size(block)).map(move |k| self.entry(block, k, k));
         (0..self.pattern.columns.len()).flat_map(own).collect()
     }
 
@@ -113,16 +116,19 @@ impl BlockMatrix {
         let mut rows: Vec<Vec<(usize, f64)>> =
             vec![Vec::new(); pattern.starts[pattern.columns.len()]];
         for (block, column) in pattern.columns.iter().enumerate() {
-            let strip = self.strip(block);
             for (j, global_j) in (pattern.starts[block]..pattern.starts[block + 1]).enumerate() {
                 for &(row, offset) in column {
                     for (i, global_i) in
                         (offset..).zip(pattern.starts[row]..pattern.starts[row + 1])
                     {
-                        if global_i == global_j || (global_i > global_j && strip[(i, j)] != 0.0) {
-                            rows[global_j].push((global_i, strip[(i, j)]));
-                            rows[global_i]
-                                .extend((global_i > global_j).then_some((global_j, strip[(i, j)])));
+                        if global_i == global_j
+                            || (global_i > global_j && self.entry(block, i, j) != 0.0)
+                        {
+                            rows[global_j].push((global_i, self.entry(block, i, j)));
+                            rows[global_i].extend(
+                                (global_i > global_j)
+                                    .then_some((global_j, self.entry(block, i, j))),
+                            );
                         }
                     }
                 }

@@ -6,6 +6,7 @@ mod mechanism;
 mod numbering;
 mod ordering;
 mod panels;
+mod solve;
 
 use std::sync::Arc;
 
@@ -20,7 +21,7 @@ pub use panels::Panels;
 
 use crate::element::{Element, Elements, Enforcement, load_vector};
 use crate::error::{Interrupt, Result};
-use crate::mesh::{Mesh, check_memory};
+use crate::mesh::{Freedom, Mesh, check_memory};
 use crate::model::Model;
 
 /// A model with its elements and its numbered equations.
@@ -73,10 +74,10 @@ impl System {
     ) -> Result<BlockMatrix> {
         let mut sum = BlockMatrix::zeros(self.pattern.clone());
         let compute = |batch: &[Box<dyn Element>]| -> Vec<_> {
-            let one = |element: &Box<dyn Element>| {
-                Some((self.numbering.links(element.freedoms()), matrix_of(&**element)?))
+            let one = |element: &dyn Element| {
+                Some((self.numbering.links(element.freedoms()), matrix_of(element)?))
             };
-            batch.par_iter().filter_map(one).collect()
+            batch.par_iter().filter_map(|element| one(&**element)).collect()
         };
         // Sums are taken in the elements' order, so they do not depend on the number of threads.
         let size =
@@ -100,13 +101,38 @@ impl System {
 
     /// The response to a state vector for each case.
     pub fn respond(&self, states: &[Vec<f64>], interrupt: &Interrupt) -> Result<Response> {
+        self.respond_with(|_| true, states, interrupt)
+    }
+
+    /// A response whose forces are complete only on the held nodal values.
+    pub fn respond_at_supports(
+        &self,
+        states: &[Vec<f64>],
+        interrupt: &Interrupt,
+    ) -> Result<Response> {
+        let is_held = |freedom: &Freedom| self.numbering.terms(freedom.index).is_empty();
+        self.respond_with(
+            |element| element.is_tie() || element.freedoms().iter().any(is_held),
+            states,
+            interrupt,
+        )
+    }
+
+    fn respond_with(
+        &self,
+        wanted: impl Fn(&dyn Element) -> bool,
+        states: &[Vec<f64>],
+        interrupt: &Interrupt,
+    ) -> Result<Response> {
+        let elements: Vec<&dyn Element> =
+            self.elements.all.iter().map(|e| &**e).filter(|e| wanted(*e)).collect();
         let zeros = vec![0.0; states.len()];
         let forces = vec![vec![0.0; self.elements.freedoms]; states.len()];
         let mut response = Response { forces, energy: zeros.clone(), slack: zeros };
-        for batch in self.elements.all.chunks(256) {
+        for batch in elements.chunks(256) {
             interrupt.check()?;
             let results: Vec<_> =
-                batch.par_iter().map(|element| self.forces(&**element, states)).collect();
+                batch.par_iter().map(|element| self.forces(*element, states)).collect();
             for (element, (forces, energies)) in batch.iter().zip(results) {
                 for (case, sum) in response.forces.iter_mut().enumerate() {
                     for (freedom, force) in element.freedoms().iter().zip(forces.col_as_slice(case))

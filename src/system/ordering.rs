@@ -43,7 +43,7 @@ pub struct Tree {
     pub parent: Vec<Option<usize>>,
     /// The number of rows of the factor below each block's own.
     pub rows: Vec<usize>,
-    flops: f64,
+    pub flops: f64,
 }
 
 impl Tree {

@@ -6,9 +6,9 @@ use super::matrix::Pattern;
 use super::numbering::running_sum;
 use super::ordering::Tree;
 
-/// Wide enough for full speed in a dense product, and narrow enough to waste little above the
-/// diagonal.
-const WIDEST: usize = 256;
+/// Wide enough for full speed in a dense product, and narrow enough for a tile of rows to stay in
+/// the nearest cache.
+const WIDEST: usize = 112;
 
 /// Neighbouring block columns of the factor that are stored as one dense matrix.
 pub struct Panel {
@@ -37,6 +37,8 @@ pub struct Panels {
     pub list: Vec<Panel>,
     /// The first equation of each block, and the total at the end.
     pub starts: Vec<usize>,
+    /// The operations that a factorisation needs, not counting those on stored zeros.
+    pub flops: f64,
 }
 
 impl Panels {
@@ -67,11 +69,14 @@ impl Panels {
             let (updates, children) = (std::mem::take(&mut updates[index]), children[index].len());
             list.push(Panel { own, rows, offsets, updates, parent, children });
         }
-        Self { list, starts: pattern.starts.clone() }
+        Self { list, starts: pattern.starts.clone(), flops: tree.flops }
     }
 
     pub fn entries(&self) -> usize {
-        self.list.iter().map(|panel| panel.width() * panel.height()).sum()
+        self.list
+            .iter()
+            .map(|panel| panel.width() * panel.height().next_multiple_of(crate::dense::ROWS))
+            .sum()
     }
 }
 

@@ -155,7 +155,8 @@ def draw_deformed(result: "Result", scale: float | None, ax: Axes | None) -> Axe
     common.frame(drawn, np.concatenate([points, *(shape.reshape(-1, 3) for shape in moved)]))
     common.name(
         drawn,
-        f"{result.name}: displacements \N{MULTIPLICATION SIGN} {scale:g}, largest {common.figure_text(largest)}",
+        f"{result.name}: displacements \N{MULTIPLICATION SIGN} {scale:g}, largest "
+        f"{common.figure_text(largest)}",
     )
     _add_bar(drawn, colours, "displacement")
     finished: Axes = drawn

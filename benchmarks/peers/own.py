@@ -1,0 +1,41 @@
+"""Calotte, timed from the surface's function to the result."""
+
+import calotte as cl
+import numpy as np
+
+from .common import Stopwatch, record
+from .problems import CLAMP, DIAPHRAGM_X, PROBLEMS, SYM_X, SYM_Y, SYM_Z
+
+cl.set_threads(1)
+
+
+def build(spec, n):
+    model = cl.Model()
+    surface = cl.Surface(lambda s, t: spec.surface(s, t, np), (0, 1), (0, 1))
+    section = cl.Section(cl.Elastic(spec.young, spec.poisson), spec.thickness)
+    part = model.add_shell(surface, section, spec.cells(n))
+    for name, held in spec.edges.items():
+        edge = part.edge(name.replace("s", "u").replace("t", "v"))
+        if held == CLAMP:
+            model.clamp(edge)
+        elif held == DIAPHRAGM_X:
+            model.fix(edge, "yz")
+        else:
+            model.symmetry(edge, "xyz"[(SYM_X, SYM_Y, SYM_Z).index(held)])
+    for corner, axis in spec.pins:
+        model.fix(part.point(*corner), "xyz"[axis])
+    case = model.case("load")
+    if spec.weight:
+        case.traction(part, (0, 0, -spec.weight))
+    for corner, axis, force in spec.forces:
+        case.force(part.point(*corner), force * np.eye(3)[axis])
+    return model, part
+
+
+def run(problem, n):
+    spec = PROBLEMS[problem]
+    with Stopwatch() as clock:
+        model, part = build(spec, n)
+        result = cl.static(model)["load"]
+        moved = result.at(part.point(*spec.probe[0])).displacement[spec.probe[1]]
+    return record(spec, clock, result.unknowns, moved, result.energy, **result._solution.timings)

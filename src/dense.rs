@@ -1,0 +1,177 @@
+//! The small dense products that everything heavy is made of, with SIMD chosen at run time.
+//!
+//! Operands are kept in the layout that the registers want, so nothing is repacked between
+//! products. `docs/performance.md` compares this with a general matrix product.
+
+use bytemuck::{Pod, Zeroable};
+use pulp::{Arch, Simd, WithSimd};
+
+/// The rows of a tile.
+pub const ROWS: usize = 24;
+/// The columns of a tile.
+pub const COLUMNS: usize = 8;
+
+/// One column of a tile.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Strip(pub [f64; ROWS]);
+
+/// One row of a tile.
+pub type Octet = [f64; COLUMNS];
+
+pub type Tile = [Strip; COLUMNS];
+
+// Plain loops on copies, here and in the callers: closures and aliasing both defeat vectorising.
+
+#[inline(always)]
+pub fn add_scaled<const N: usize>(sum: &mut [f64; N], values: &[f64; N], factor: f64) {
+    let (mut result, values) = (*sum, *values);
+    for k in 0..N {
+        result[k] += values[k] * factor;
+    }
+    *sum = result;
+}
+
+#[inline(always)]
+pub fn scaled<const N: usize>(mut values: [f64; N], factor: f64) -> [f64; N] {
+    for value in &mut values {
+        *value *= factor;
+    }
+    values
+}
+
+impl Strip {
+    pub const ZERO: Self = Self([0.0; ROWS]);
+
+    #[inline(always)]
+    pub fn add_scaled(&mut self, other: &Self, factor: f64) {
+        add_scaled(&mut self.0, &other.0, factor);
+    }
+
+    #[inline(always)]
+    pub fn octet(&self, index: usize) -> &Octet {
+        &self.0.as_chunks().0[index]
+    }
+
+    #[inline(always)]
+    pub fn dot(&self, other: &Self) -> f64 {
+        let mut sums = [0.0; COLUMNS];
+        for index in 0..ROWS / COLUMNS {
+            for k in 0..COLUMNS {
+                sums[k] += self.octet(index)[k] * other.octet(index)[k];
+            }
+        }
+        ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
+    }
+}
+
+/// Runs a closure compiled for the widest vectors that the processor has. The closure, and what
+/// it calls, must be `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<T>(job: impl FnOnce() -> T) -> T {
+    Arch::new().dispatch(job)
+}
+
+struct Multiply<'a>(&'a [Strip], &'a [Octet], &'a mut Tile);
+
+impl WithSimd for Multiply<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        if S::REGISTER_COUNT >= 32 { self.blocks::<S, 8>(simd) } else { self.blocks::<S, 4>(simd) }
+    }
+}
+
+impl Multiply<'_> {
+    /// Works on blocks of three vectors by `N` columns, which fill the registers.
+    #[inline(always)]
+    fn blocks<S: Simd, const N: usize>(self, simd: S) {
+        for first in (0..ROWS / S::F64_LANES).step_by(3) {
+            for column in (0..COLUMNS).step_by(N) {
+                let mut sums = [[simd.splat_f64s(0.0); 3]; N];
+                for (strip, octet) in self.0.iter().zip(self.1) {
+                    let left = &S::as_simd_f64s(&strip.0).0[first..first + 3];
+                    for j in 0..N {
+                        let right = simd.splat_f64s(octet[column + j]);
+                        for i in 0..3 {
+                            sums[j][i] = simd.mul_add_e_f64s(left[i], right, sums[j][i]);
+                        }
+                    }
+                }
+                for j in 0..N {
+                    S::as_mut_simd_f64s(&mut self.2[column + j].0).0[first..first + 3]
+                        .copy_from_slice(&sums[j]);
+                }
+            }
+        }
+    }
+}
+
+/// `out[j][i] = sum over k of left[k][i] * right[k][j]`.
+#[inline(always)]
+pub fn multiply(left: &[Strip], right: &[Octet], out: &mut Tile) {
+    Arch::new().dispatch(Multiply(left, right, out));
+}
+
+struct SubtractTransposed<'a>(&'a [Strip], &'a [Octet; ROWS], &'a mut [Octet]);
+
+impl WithSimd for SubtractTransposed<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (strip, out) in self.0.iter().zip(self.2) {
+            for (part, out) in S::as_mut_simd_f64s(out).0.iter_mut().enumerate() {
+                let mut sums = [simd.splat_f64s(0.0); 4];
+                for row in 0..ROWS {
+                    let right = S::as_simd_f64s(&self.1[row]).0[part];
+                    sums[row % 4] =
+                        simd.mul_add_e_f64s(simd.splat_f64s(strip.0[row]), right, sums[row % 4]);
+                }
+                let sum =
+                    simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
+                *out = simd.sub_f64s(*out, sum);
+            }
+        }
+    }
+}
+
+/// `out[k][j] -= sum over i of left[k][i] * right[i][j]`.
+#[inline(always)]
+pub fn subtract_transposed(left: &[Strip], right: &[Octet; ROWS], out: &mut [Octet]) {
+    Arch::new().dispatch(SubtractTransposed(left, right, out));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check(simd: impl Simd) {
+        let left: Vec<Strip> =
+            (0..5).map(|k| Strip(std::array::from_fn(|i| (3 * k + i * i % 7) as f64))).collect();
+        let right: [Octet; ROWS] =
+            std::array::from_fn(|k| std::array::from_fn(|j| (k * j % 5) as f64 - 1.0));
+        let (mut tile, mut out) = (Tile::default(), [[1.0; COLUMNS]; 5]);
+        simd.vectorize(Multiply(&left, &right[..5], &mut tile));
+        simd.vectorize(SubtractTransposed(&left, &right, &mut out));
+        for (i, j) in (0..ROWS).flat_map(|i| (0..COLUMNS).map(move |j| (i, j))) {
+            assert_eq!(tile[j].0[i], (0..5).map(|k| left[k].0[i] * right[k][j]).sum::<f64>());
+            assert_eq!(
+                out[i % 5][j],
+                1.0 - (0..ROWS).map(|r| left[i % 5].0[r] * right[r][j]).sum::<f64>()
+            );
+        }
+    }
+
+    #[test]
+    fn every_instruction_set_gives_the_same_products() {
+        check(pulp::Scalar);
+        check(pulp::Scalar128b);
+        #[cfg(target_arch = "x86_64")]
+        {
+            pulp::x86::V3::try_new().into_iter().for_each(check);
+            pulp::x86::V4::try_new().into_iter().for_each(check);
+        }
+    }
+}

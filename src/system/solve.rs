@@ -1,0 +1,119 @@
+//! Forward and back substitution, for eight right-hand sides at a time.
+
+use std::ops::Range;
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use super::Factor;
+use super::factor::Columns;
+use super::panels::Panel;
+use crate::dense::{
+    COLUMNS, Octet, ROWS, Tile, add_scaled, multiply, scaled, subtract_transposed, vectorised,
+};
+
+/// The columns before a tile's first row, and those that meet the diagonal within it.
+#[inline(always)]
+fn split(columns: &Columns, tile: usize) -> (usize, Range<usize>) {
+    let width = columns.pivots.len();
+    let (top, end) = (width.min(tile * ROWS), width.min((tile + 1) * ROWS));
+    (top, top..end)
+}
+
+/// `local` has a row for each of the panel's, and is padded to whole tiles.
+#[inline(always)]
+fn forward(columns: &Columns, local: &mut [Octet]) {
+    let mut product = Tile::default();
+    for tile in 0..local.len() / ROWS {
+        let (strips, (before, diagonal)) = (columns.tile(tile), split(columns, tile));
+        multiply(&strips[..before], local, &mut product);
+        let rows = &mut local[tile * ROWS..][..ROWS];
+        for i in 0..ROWS {
+            for j in 0..COLUMNS {
+                rows[i][j] -= product[j].0[i];
+            }
+        }
+        for (k, strip) in strips[diagonal].iter().enumerate() {
+            let known = rows[k];
+            for i in k + 1..ROWS {
+                add_scaled(&mut rows[i], &known, -strip.0[i]);
+            }
+        }
+    }
+    for (row, pivot) in local.iter_mut().zip(&columns.pivots) {
+        *row = scaled(*row, 1.0 / pivot);
+    }
+}
+
+#[inline(always)]
+fn backward(columns: &Columns, local: &mut [Octet]) {
+    for tile in (0..local.len() / ROWS).rev() {
+        let (strips, (before, diagonal)) = (columns.tile(tile), split(columns, tile));
+        let (earlier, rest) = local.split_at_mut(tile * ROWS);
+        let Some(rows) = rest.first_chunk_mut::<ROWS>() else { continue };
+        for (k, strip) in strips[diagonal].iter().enumerate().rev() {
+            let mut row = rows[k];
+            for i in k + 1..ROWS {
+                add_scaled(&mut row, &rows[i], -strip.0[i]);
+            }
+            rows[k] = row;
+        }
+        subtract_transposed(&strips[..before], rows, earlier);
+    }
+}
+
+impl Factor<'_> {
+    /// Replaces right-hand sides by solutions.
+    pub fn solve(&self, sides: &mut Mat<f64>) {
+        let (rows, count) = sides.shape();
+        let solve = |first: usize| {
+            let entry =
+                |i: usize, j: usize| if first + j < count { sides[(i, first + j)] } else { 0.0 };
+            let mut values: Vec<Octet> =
+                (0..rows).map(|i| std::array::from_fn(|j| entry(i, j))).collect();
+            vectorised(
+                #[inline(always)]
+                || self.solve_octets(&mut values),
+            );
+            values
+        };
+        let solved: Vec<Vec<Octet>> =
+            (0..count).into_par_iter().step_by(COLUMNS).map(solve).collect();
+        for j in 0..count {
+            sides
+                .col_as_slice_mut(j)
+                .iter_mut()
+                .zip(&solved[j / COLUMNS])
+                .for_each(|(out, row)| *out = row[j % COLUMNS]);
+        }
+    }
+
+    #[inline(always)]
+    fn solve_octets(&self, values: &mut [Octet]) {
+        let starts = &self.panels.starts;
+        let mut local: Vec<Octet> = Vec::new();
+        let gather = |panel: &Panel, values: &[Octet], local: &mut Vec<Octet>| {
+            local.clear();
+            panel
+                .rows
+                .iter()
+                .for_each(|&block| local.extend(&values[starts[block]..starts[block + 1]]));
+            local.resize(panel.height().next_multiple_of(ROWS), [0.0; COLUMNS]);
+        };
+        let scatter = |panel: &Panel, blocks: usize, local: &[Octet], values: &mut [Octet]| {
+            for (&block, ends) in panel.rows[..blocks].iter().zip(panel.offsets.windows(2)) {
+                values[starts[block]..starts[block + 1]].copy_from_slice(&local[ends[0]..ends[1]]);
+            }
+        };
+        for (panel, columns) in self.panels.list.iter().zip(&self.columns) {
+            gather(panel, values, &mut local);
+            forward(columns, &mut local);
+            scatter(panel, panel.rows.len(), &local, values);
+        }
+        for (panel, columns) in self.panels.list.iter().zip(&self.columns).rev() {
+            gather(panel, values, &mut local);
+            backward(columns, &mut local);
+            scatter(panel, panel.own.len(), &local, values);
+        }
+    }
+}
