@@ -10,6 +10,8 @@ pub mod error;
 
 pub mod dense;
 
+pub mod dual;
+
 pub mod basis;
 
 pub mod geometry;

@@ -236,3 +236,29 @@ def test_doubtful_models_warn_at_the_user_s_line(surface, thickness, divisions, 
     with pytest.warns(cl.CalotteWarning, match=message) as caught:
         cl.static(model)
     assert caught[0].filename == __file__
+
+
+def test_a_function_that_mixes_its_points_up_is_called_point_by_point():
+    model, wall = tank()
+    model.case("gas").pressure(wall, lambda x, y, z: 500 * np.linalg.norm([x, y]))
+    assert approx(4e3, rel=1e-3) == solve(model).at(wall.point(0, 2)).N11
+
+
+def test_slips_that_would_change_the_answer_silently():
+    model, wall = tank()
+    floor = model.add_shell(cl.Disc(1.999).moved((0, 0, 3)), cl.Section(STEEL, 2), (12, 3))
+    assert model.join_all() == []
+    with pytest.raises(cl.MechanismError, match=r"is only 0\.001 from part"):
+        cl.static(model)
+    model.spring(floor, (1, 1, 1e9))
+    with pytest.warns(cl.CalotteWarning) as caught:
+        cl.static(model)
+    assert [
+        "thickness / span" in str(caught[0].message),
+        "only 0.001" in str(caught[1].message),
+    ] == [True, True]
+    model.case("s").settlement(floor.region(u=(0, 1)), (0, 0, 1))
+    with pytest.raises(cl.ModelError, match="only a piece of a support"):
+        cl.static(model)
+    with pytest.raises(cl.ModelError, match="z=90"):
+        model.set_section(wall, cl.Section(STEEL, 0.25).reinforced(STEEL, 1e-3, z=90))

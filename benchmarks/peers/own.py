@@ -4,7 +4,7 @@ import calotte as cl
 import numpy as np
 
 from .common import Stopwatch, record
-from .problems import CLAMP, DIAPHRAGM_X, PROBLEMS, SYM_X, SYM_Y, SYM_Z
+from .problems import CLAMP, DIAPHRAGM_X, PINNED, PROBLEMS, SYM_X, SYM_Y, SYM_Z
 
 cl.set_threads(1)
 
@@ -18,8 +18,8 @@ def build(spec, n):
         edge = part.edge(name.replace("s", "u").replace("t", "v"))
         if held == CLAMP:
             model.clamp(edge)
-        elif held == DIAPHRAGM_X:
-            model.fix(edge, "yz")
+        elif held in (DIAPHRAGM_X, PINNED):
+            model.fix(edge, "yz" if held == DIAPHRAGM_X else "xyz")
         else:
             model.symmetry(edge, "xyz"[(SYM_X, SYM_Y, SYM_Z).index(held)])
     for corner, axis in spec.pins:

@@ -9,11 +9,16 @@ normal, and a positive moment stretches the top.
 from ._analysis import set_threads, static
 from ._assembly import Assembly, assemble, element_stiffness
 from ._cases import Case
+from ._curve import Curve, NonlinearElastic, Plastic
 from ._elements import Kirchhoff, Timoshenko
 from ._envelope import Envelope
-from ._errors import CalotteError, CalotteWarning, MechanismError, ModelError
+from ._errors import CalotteError, CalotteWarning, ConvergenceError, MechanismError, ModelError
+from ._imperfection import Imperfection
 from ._materials import Elastic, Orthotropic
 from ._model import Model
+from ._modes import Buckling, BucklingMode, Vibration, VibrationMode, buckling, modal
+from ._nonlinear import arc_length, nonlinear
+from ._path import Path, State
 from ._places import Part, Place, Rib
 from ._results import Result, Results
 from ._sample import RibSample, Sample, Stress
@@ -39,10 +44,14 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Assembly",
+    "Buckling",
+    "BucklingMode",
     "CalotteError",
     "CalotteWarning",
     "Case",
     "Cone",
+    "ConvergenceError",
+    "Curve",
     "Cylinder",
     "Disc",
     "Elastic",
@@ -52,14 +61,18 @@ __all__ = [
     "Envelope",
     "Extrusion",
     "Hypar",
+    "Imperfection",
     "Kirchhoff",
     "Layer",
     "MechanismError",
     "Model",
     "ModelError",
+    "NonlinearElastic",
     "Orthotropic",
     "Part",
+    "Path",
     "Place",
+    "Plastic",
     "Plate",
     "Result",
     "Results",
@@ -69,13 +82,20 @@ __all__ = [
     "Sample",
     "Section",
     "Sphere",
+    "State",
     "Stress",
     "Surface",
     "Table",
     "Timoshenko",
     "Torus",
+    "Vibration",
+    "VibrationMode",
+    "arc_length",
     "assemble",
+    "buckling",
     "element_stiffness",
+    "modal",
+    "nonlinear",
     "set_threads",
     "static",
 ]

@@ -148,8 +148,8 @@ class Case:
         """Move the ground under every support and spring that lies within `place`.
 
         `shift` is the displacement ``(ux, uy, uz)``, and each support follows it in the directions
-        that it holds. `rotation` turns a line whose rotation is held: right-handed about the line,
-        which runs the way that its parameter rises, in radians.
+        that it holds. `rotation`, one angle or a function, turns a line whose rotation is held:
+        right-handed about the line, which runs the way that its parameter rises, in radians.
         """
         place = self._place("place", place, 0, 1, 2)
         if shift is None and rotation is None:

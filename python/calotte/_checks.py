@@ -39,7 +39,7 @@ def number(name: str, value: Any) -> float:
         value = value.item()
     is_real = isinstance(value, Real) and not isinstance(value, bool)
     if not is_real or not -1e300 < value < 1e300:
-        raise wrong(name, value, "a finite number")
+        raise wrong(name, value, "a finite number, below 1e300")
     return float(value)
 
 
@@ -65,7 +65,7 @@ def integer(name: str, value: object, least: int, most: int = 2**62) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise wrong(name, value, f"a whole number, {least} or more")
     if int(value) > most:
-        raise wrong(name, value, f"at most {most:,}")
+        raise wrong(name, value, f"at most {most:,}" if most < 2**62 else "far smaller")
     return int(value)
 
 

@@ -7,11 +7,13 @@ __all__ = [
     "Samples",
     "Solution",
     "Surface",
+    "Tracer",
     "assemble",
     "check_joints",
     "element_stiffness",
     "loose_edges",
     "mesh_lines",
+    "modes",
     "set_threads",
     "solve",
     "torsion_constant",
@@ -56,6 +58,29 @@ class Solution:
     @staticmethod
     def columns() -> tuple[_Columns, _Columns]: ...
 
+_Kept = tuple[Solution, float, int, list[float]]
+
+@final
+class Tracer:
+    def __new__(
+        cls,
+        model: _Data,
+        cases: list[int],
+        large: bool,
+        shapes: list[tuple[Solution, int, float]],
+        memory: float,
+    ) -> Tracer: ...
+    @property
+    def factor(self) -> float: ...
+    @property
+    def bifurcations(self) -> list[float]: ...
+    def switch(self, case: int) -> None: ...
+    def step_to(self, target: float) -> str: ...
+    def step_along(self, longest: float) -> str: ...
+    def current(self) -> _Kept: ...
+    def limit(self) -> _Kept | None: ...
+
+def modes(model: _Data, question: _Data, memory: float) -> tuple[Solution, list[float]]: ...
 def assemble(model: _Data, memory: float) -> _Data: ...
 def check_joints(model: _Data) -> None: ...
 def element_stiffness(model: _Data, part: int, index: list[int], memory: float) -> _Array: ...

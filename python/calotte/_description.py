@@ -65,10 +65,19 @@ class Description:
                 for lines, hinge in self.joints
             ],
             "ribs": [rib._data for rib in self.ribs],
+            "imperfections": [],
             "cases": [
                 {"name": name, "loads": [load.data() for load in own]} for name, own in cases
             ],
         }
+
+    def index(self, argument: str, name: object) -> int:
+        """The position of a case or combination."""
+        return list(self.cases).index(_checks.choice(argument, name, self.cases))
+
+    def materials(self) -> list[tuple[str, Material]]:
+        """Every material, with the name of its part or rib."""
+        return [found for part in self.parts for found in self._materials_at(part)]
 
     def check(self) -> None:
         """Refuse a model with no parts, or with loads that its materials cannot feel."""
@@ -97,13 +106,17 @@ class Description:
         if load.kind == "rib_temperature":
             rib = self.ribs[load.action["rib"]]
             return [(rib.name, rib._material)]
-        part = load.place.part
+        return self._materials_at(load.place)
+
+    def _materials_at(self, place: Place) -> list[tuple[str, Material]]:
+        part = place.part
+
         zones = [
             zone
             for zone in self.shells[part._index].zones
-            if load.place._overlaps(Place(part, zone.data["span"]))
+            if place._overlaps(Place(part, zone.data["span"]))
         ]
-        ribs = [(rib.name, rib._material) for rib in self.ribs if load.place._overlaps(rib.line)]
+        ribs = [(rib.name, rib._material) for rib in self.ribs if place._overlaps(rib.line)]
         return [(part.name, material) for zone in zones for material in zone.materials] + ribs
 
     def facts(self) -> dict[str, str]:

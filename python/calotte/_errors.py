@@ -1,8 +1,10 @@
 """Exceptions and warnings."""
 
+import contextlib
 import os
 import sys
 import warnings
+from typing import Any
 
 
 class CalotteError(Exception):
@@ -15,6 +17,22 @@ class ModelError(CalotteError, ValueError):
 
 class MechanismError(ModelError):
     """The structure can move without straining. The message names the motion and the part."""
+
+
+class ConvergenceError(CalotteError):
+    """A nonlinear analysis could go no further.
+
+    `factor` is the last load factor that converged, and `partial` is the path of the states that
+    were reached, ending in that one.
+    """
+
+    def __init__(self, message: str, factor: float = 0.0, partial: Any = ()) -> None:
+        super().__init__(message)
+        self.factor, self.partial = factor, partial
+
+
+class CurveError(ConvergenceError, ModelError):
+    """A strain has passed the end of a material's curve."""
 
 
 class CalotteWarning(UserWarning):
@@ -31,13 +49,14 @@ class UnknownAttributeError(ModelError, AttributeError):
     """A name that is not a result."""
 
 
-for _public in (CalotteError, ModelError, MechanismError, CalotteWarning):
+for _public in (CalotteError, ModelError, MechanismError, ConvergenceError, CalotteWarning):
     _public.__module__ = "calotte"
 
 
 def warn(message: str) -> None:
     """Issue a warning that points at the user's own line."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+    own = os.path.dirname(__file__) + os.sep, contextlib.__file__
+    while frame.f_back and frame.f_code.co_filename.startswith(own):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, CalotteWarning, stacklevel=level)

@@ -1,5 +1,6 @@
 """Calls the user's functions, and captures values that may be functions of x, y, z."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -22,24 +23,46 @@ def call(name: str, function: Callable[..., Any], count: int, **arguments: Array
     arrays = np.broadcast_arrays(*arguments.values())
     flat, size = [array.flatten() for array in arrays], arrays[0].size
     signature = f"({', '.join(arguments)})"
-    try:
-        with np.errstate(all="ignore"):
-            try:
-                result = function(*(array.copy() for array in flat))
-            except (TypeError, ValueError):
-                # Written for single numbers, with `if`, `max` or the math module.
-                result = np.array([function(*at) for at in zip(*flat, strict=True)]).T
-    except Exception as error:
-        raise ModelError(f"{name} failed as a function of {signature}: {error!r}.") from error
-    wanted = "one real number" if count == 1 else f"{count} real numbers"
-    try:
-        parts = [np.asarray(part) for part in ([result] if count == 1 else result)]
-        fits = len(parts) == count and all(part.dtype.kind in "biuf" for part in parts)
-        values = np.array([np.broadcast_to(part, size) for part in parts if fits], dtype=float)
-    except (TypeError, ValueError):
-        fits = False
-    if not fits:
+
+    def evaluate(points: list[Array], *, singly: bool = False) -> Array:
+        try:
+            with np.errstate(all="ignore"):
+                if singly:
+                    result = np.array([function(*at) for at in zip(*points, strict=True)]).T
+                else:
+                    result = function(*(array.copy() for array in points))
+        except Exception as error:
+            raise ModelError(f"{name} failed as a function of {signature}: {error!r}.") from error
+        with contextlib.suppress(TypeError, ValueError):
+            parts = [
+                np.ma.filled(part, 0) if hasattr(part, "mask") else part
+                for part in ([result] if count == 1 else result)
+            ]
+            if len(parts) == count and all(np.asarray(part).dtype.kind in "biuf" for part in parts):
+                return np.array(
+                    [np.broadcast_to(part, len(points[0])) for part in parts], dtype=float
+                )
+        wanted = "one real number" if count == 1 else f"{count} real numbers"
         raise ModelError(f"{name} must return {wanted} for each {signature}, as arrays or scalars.")
+
+    # A function written for single numbers either fails on arrays, or mixes the points up, as
+    # np.max and np.linalg.norm do. Then a point alone gives another value.
+    try:
+        values = evaluate(flat)
+        checked = [0, size // 3, size - 1] * (size > 1)
+        alone = [evaluate([a[k : k + 1] for a in flat])[:, 0] for k in checked]
+        with np.errstate(all="ignore"):
+            mixes = (
+                size > 1
+                and (abs(np.transpose(alone) - values[:, checked]) > 1e-9 * abs(values).max()).any()
+            )
+    except ModelError as error:
+        try:
+            values, mixes = evaluate(flat, singly=True), False
+        except ModelError:
+            raise error from error.__cause__
+    if mixes:
+        values = evaluate(flat, singly=True)
     if not (abs(values) < 1e150).all():
         point = int((~(abs(values) < 1e150)).any(axis=0).argmax())
         where = ", ".join(f"{array[point]:.6g}" for array in flat)

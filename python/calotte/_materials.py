@@ -1,5 +1,6 @@
 """Materials."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,8 +17,39 @@ class Frozen:
                 object.__setattr__(self, name, check(name, getattr(self, name)))
 
 
+class Isotropic(Frozen, ABC):
+    """What all isotropic materials have."""
+
+    nu: float
+    density: float | None
+    alpha: float | None
+
+    def _check_constants(self) -> None:
+        self._check(_checks.number, "nu")
+        self._check(_checks.non_negative, "density", optional=True)
+        self._check(_checks.number, "alpha", optional=True)
+        if not -1 < self.nu < 0.5:
+            raise _checks.wrong("nu", self.nu, "above -1 and below 0.5")
+
+    @property
+    def _expands(self) -> bool:
+        return self.alpha is not None
+
+    def _linear(self, modulus: float) -> Data:
+        return {
+            "moduli": (modulus, modulus),
+            "poisson": self.nu,
+            "shear_moduli": (modulus / (2 + 2 * self.nu),) * 3,
+            "density": self.density or 0.0,
+            "expansion": (self.alpha or 0.0,) * 2,
+        }
+
+    @abstractmethod
+    def _data(self) -> Data: ...
+
+
 @dataclass(frozen=True)
-class Elastic(Frozen):
+class Elastic(Isotropic):
     """An isotropic, linear elastic material.
 
     `E` is Young's modulus (force / area) and `nu` is Poisson's ratio. `density` (mass / volume) is
@@ -31,24 +63,10 @@ class Elastic(Frozen):
 
     def __post_init__(self) -> None:
         self._check(_checks.positive, "E")
-        self._check(_checks.number, "nu")
-        self._check(_checks.non_negative, "density", optional=True)
-        self._check(_checks.number, "alpha", optional=True)
-        if not -1 < self.nu < 0.5:
-            raise _checks.wrong("nu", self.nu, "above -1 and below 0.5")
-
-    @property
-    def _expands(self) -> bool:
-        return self.alpha is not None
+        self._check_constants()
 
     def _data(self) -> Data:
-        return {
-            "moduli": (self.E, self.E),
-            "poisson": self.nu,
-            "shear_moduli": (self.E / (2 + 2 * self.nu),) * 3,
-            "density": self.density or 0.0,
-            "expansion": (self.alpha or 0.0,) * 2,
-        }
+        return self._linear(self.E)
 
 
 @dataclass(frozen=True)
@@ -96,7 +114,7 @@ class Orthotropic(Frozen):
         }
 
 
-Material = Elastic | Orthotropic
+Material = Isotropic | Orthotropic
 
 
 def material(name: str, value: object) -> Material:

@@ -56,6 +56,12 @@ class Place:
             a[0] <= b[1] and b[0] <= a[1] for a, b in sides
         )
 
+    def _cuts(self, other: "Place") -> bool:
+        """Whether this place holds some of another's length or area, but not all."""
+        sides = zip(self._span, other._span, strict=True)
+        shares = all(min(a[1], b[1]) > max(a[0], b[0]) or b[0] == b[1] for a, b in sides)
+        return shares and self._overlaps(other) and not self._contains(other)
+
     def _grid(self, count: int, inset: float = 0.0) -> tuple[Array, Array]:
         """Evenly spaced parameters along each side that has a length."""
         shares = np.linspace(inset, 1 - inset, count)

@@ -25,8 +25,8 @@ MOST_POINTS = 1_000_000
 Point = Sequence[float] | Array
 
 
-class Result:
-    """The response to one load case or combination."""
+class Response:
+    """Displacements and stresses over a whole structure."""
 
     def __init__(
         self, name: str, index: int, description: Description, solution: _core.Solution
@@ -44,10 +44,6 @@ class Result:
         return self._name
 
     @cached_property
-    def _summary(self) -> Data:
-        return self._solution.summary(self._index)
-
-    @cached_property
     def _nodal(self) -> tuple[Array, Array]:
         return self._solution.nodes(), self._solution.displacement(self._index)
 
@@ -60,11 +56,6 @@ class Result:
     def displacement(self) -> Array:
         """The displacements of `nodes` along x, y and z: a read-only array of shape (n, 3)."""
         return self._nodal[1].view()
-
-    @property
-    def energy(self) -> float:
-        """The strain energy, that of ribs and springs included: force x length."""
-        return float(self._summary["energy"])
 
     @property
     def unknowns(self) -> int:
@@ -146,6 +137,22 @@ class Result:
             )
         return Sample(samples, single)
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self._name!r}: {self.unknowns:,} unknowns>"
+
+
+class Result(Response):
+    """The response to one load case or combination."""
+
+    @cached_property
+    def _summary(self) -> Data:
+        return self._solution.summary(self._index)
+
+    @property
+    def energy(self) -> float:
+        """The strain energy that unloading would give back, ribs and springs included."""
+        return float(self._summary["energy"])
+
     def _reactions(self, place: Place | None) -> Array:
         """The force and the moment about the origin of the supports at a place."""
         supports, rows = self._description.supports, np.array(self._summary["reactions"])
@@ -154,9 +161,13 @@ class Result:
             chosen = [support.place == place for support in supports]
             if not any(chosen):
                 chosen = [place._contains(support.place) for support in supports]
+                chosen = [] if any(place._cuts(support.place) for support in supports) else chosen
             if not any(chosen):
                 known = "; ".join(dict.fromkeys(str(support.place) for support in supports))
-                raise ModelError(f"no whole support lies at {place}. The supports are at: {known}.")
+                raise ModelError(
+                    f"{place} must hold whole supports, and no pieces of one. The supports are "
+                    f"at: {known}."
+                )
             rows = rows[chosen]
         total: Array = rows.sum(axis=0)
         return total
@@ -215,7 +226,7 @@ class Result:
 
     def __repr__(self) -> str:
         reaction = self._totals()["Total reaction"]
-        return f"<Result {self._name!r}: {self.unknowns:,} unknowns, reaction {reaction}>"
+        return f"{super().__repr__()[:-1]}, reaction {reaction}>"
 
     def _repr_html_(self) -> str:
         return html_table(self._name, self._facts() | self._totals())

@@ -109,16 +109,27 @@ class Stress(_Record):
     """
 
     _LAYOUT: ClassVar = {"all": slice(0, 8)}
-    _QUANTITIES: ClassVar = ("s11", "s22", "s12", "s13", "s23", "s33", "von_mises")
+    _QUANTITIES: ClassVar = (
+        "s11",
+        "s22",
+        "s12",
+        "s13",
+        "s23",
+        "s33",
+        "von_mises",
+        "plastic_strain",
+    )
 
     def __init__(self, tables: list[Array], single: bool, scale: float) -> None:
         whole = []
         for table in tables:
-            s11, s22, s12, s13, s23 = table.T
+            s11, s22, s12, s13, s23, plastic = table.T
             mises = np.sqrt(
                 ((s11 - s22) ** 2 + s11**2 + s22**2) / 2 + 3 * (s12**2 + s13**2 + s23**2)
             )
-            whole.append(read_only(np.column_stack([table, np.zeros(len(table)), mises])))
+            whole.append(
+                read_only(np.column_stack([table[:, :5], np.zeros(len(table)), mises, plastic]))
+            )
         super().__init__(whole, single)
         self._typical = scale
 
@@ -132,6 +143,7 @@ class Stress(_Record):
     s23 = _column("all", 4, "Transverse shear stress on a cut across direction 2.")
     s33 = _column("all", 5, "Normal stress along the normal.")
     von_mises = _column("all", 6, "The von Mises stress.")
+    plastic_strain = _column("all", 7, "The accumulated equivalent plastic strain.")
 
     @property
     def principal(self) -> Value:
@@ -191,6 +203,8 @@ class Sample(_Located):
     k12 = _column("strain", 5, "Change of gamma12 per length along the normal: twice the twist.")
     gamma13 = _column("strain", 6, "Transverse shear strain along direction 1; 0 in a thin shell.")
     gamma23 = _column("strain", 7, "Transverse shear strain along direction 2; 0 in a thin shell.")
+
+    yielded = _column("yielded", 0, "The share of the plastic layers' depth that has yielded.")
 
     @cached_property
     def _typical(self) -> tuple[float, float, float]:
@@ -280,7 +294,7 @@ class RibSample(_Located):
     T = _column("forces", 3, "Torque, right-handed about the outward normal of a cut.")
 
 
-_STRAINS = ("e11", "e22", "gamma12", "k11", "k22", "k12", "gamma13", "gamma23")
+_STRAINS = ("e11", "e22", "gamma12", "k11", "k22", "k12", "gamma13", "gamma23", "yielded")
 
 
 def quantity(

@@ -208,6 +208,13 @@ class Section:
             *(own for own, _ in self._smeared),
         )
         extremes = float(np.nanmin(total)), float(np.nanmax(total))
+        for _, bars in self._smeared:
+            if not bars["inertia"] and abs(bars["height"]) > extremes[1] * (0.5 + 1e-9):
+                raise _checks.wrong(
+                    "z",
+                    bars["height"],
+                    f"within the wall, at most {extremes[1] / 2:g} from its middle",
+                )
         return Zone({"span": place._span, "section": section}, materials, extremes)
 
     def __repr__(self) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from . import _checks
 from ._checks import Array
-from ._errors import ModelError
+from ._errors import ModelError, warn
 
 MOST_POINTS = 500
 
@@ -36,6 +36,11 @@ class Spline:
                 f"{name} is kinked: it turns by more than 45 degrees at point "
                 f"{turns.argmin() + (not closed)}, and points are joined by a smooth curve. Give "
                 "more points there, or make each smooth piece a part of its own."
+            )
+        if len(self.points) < 5 and turns.min(initial=1) < np.cos(np.radians(10)):
+            warn(
+                f"the {len(self.points)} points of {name} are joined by one smooth curve. If they "
+                "are corners, make a part for each side."
             )
         level = [
             axis

@@ -4,23 +4,33 @@ use std::time::Instant;
 
 use faer::Mat;
 
-use crate::element::Enforcement;
+use rayon::prelude::*;
+
+use crate::element::{Element, Enforcement, Situation};
 use crate::error::{Error, Interrupt, Result, refuse, triple};
 use crate::mesh::Mesh;
-use crate::model::Model;
-use crate::system::{Factor, Response, System, check_rigid_motions};
+use crate::model::{Loading, Model};
+use crate::system::{BlockMatrix, Factor, Response, System, check_rigid_motions};
 
 pub struct Statics {
     pub system: System,
-    /// For each case: the state vector, the applied loads, and the internal forces on the
-    /// nodal values that are held.
+    pub linear: Linear,
+    pub warnings: Vec<String>,
+    pub timings: Timings,
+}
+
+/// The linear solution of every case.
+pub struct Linear {
+    /// For each case: the state vector, the applied loads, and the internal forces on the nodal
+    /// values that are held.
     pub states: Vec<Vec<f64>>,
     pub loads: Vec<Vec<f64>>,
     pub response: Response,
     /// The sum of the sizes of the nodal forces that the loads, and any imposed strains, exert
     /// on the structure at rest.
     pub sizes: Vec<f64>,
-    pub timings: Timings,
+    pub(super) stiffness: BlockMatrix,
+    pub(super) factor: Factor,
 }
 
 /// Wall-clock seconds of each stage.
@@ -36,48 +46,89 @@ pub struct Timings {
 
 /// `memory` is the number of bytes that may be used.
 pub fn statics(model: Model, memory: f64, interrupt: &Interrupt) -> Result<Statics> {
-    let mut clock = Instant::now();
-    let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
+    let clock = Instant::now();
     let mesh = Mesh::new(&model, memory)?;
     check_rigid_motions(&model, &mesh.junctions)?;
-    let system = System::new(model, mesh, Enforcement::Multipliers, memory, interrupt)?;
-    let mut timings = Timings { setup: lap(), flops: system.panels.flops, ..Timings::default() };
-
-    let stiffness = system.assemble(|element| Some(element.stiffness()), interrupt)?;
-    let loads = system.loads(interrupt)?;
-    let diagonal = stiffness.diagonal();
-    if !diagonal.iter().chain(loads.iter().flatten()).all(|value| value.abs() < 1e150) {
-        refuse!("the stiffness or the loads overflow. Check the magnitudes, or use other units.");
-    }
-    timings.assembly = lap();
-
-    let factor = Factor::new(&system.panels, &stiffness, interrupt)?
-        .map_err(|equation| singular(&system, equation))?;
-    drop(stiffness);
-    // Displacements have positive pivots, and multipliers negative ones, like the diagonal.
-    if let Some(equation) =
-        factor.pivots().zip(&diagonal).position(|(p, d)| !(p / d).is_finite() || p / d <= 0.0)
-    {
-        return Err(singular(&system, equation));
-    }
-    timings.factorisation = lap();
-
-    let imposes = system.model.cases.iter().any(|case| case.imposes());
-    let rest = vec![vec![0.0; system.elements.freedoms]; if imposes { loads.len() } else { 0 }];
-    let at_rest = imposes.then(|| system.respond(&rest, interrupt)).transpose()?;
-    let size = |case: usize| {
-        let imposed =
-            at_rest.as_ref().map_or(0.0, |rest| system.mesh.force_size(&rest.forces[case]));
-        system.mesh.force_size(&loads[case]) + 1e-3 * imposed
+    let system = System::new(model.into(), mesh, Enforcement::Multipliers, memory, interrupt)?;
+    let mut timings = Timings {
+        setup: clock.elapsed().as_secs_f64(),
+        flops: system.panels.flops,
+        ..Timings::default()
     };
-    let sizes = (0..loads.len()).map(size).collect();
-    let gaps = |forces: &Vec<f64>| forces[system.mesh.freedoms..].iter().map(|gap| gap * gap).sum();
-    let asked: Vec<f64> = at_rest.iter().flat_map(|rest| rest.forces.iter().map(gaps)).collect();
-    let (states, response) = refine(&system, &factor, &diagonal, &loads, at_rest, interrupt)?;
-    drop(factor);
-    check_compatible(&system, &asked, &response)?;
-    timings.solution = lap();
-    Ok(Statics { system, states, loads, response, sizes, timings })
+    let linear = Linear::solve(&system, &mut timings, interrupt)?;
+    let cases =
+        system.model.cases.iter().zip(&linear.states).zip(Loading::each(&system.model.cases));
+    let warning = |name| {
+        format!(
+            "case '{name}' takes a material past its linear range, but cl.static() takes it as linear. Use cl.nonlinear()."
+        )
+    };
+    let warnings = cases
+        .filter(|((_, state), loading)| beyond_linear(&system, state, loading))
+        .map(|((case, _), _)| warning(&case.name))
+        .collect();
+    Ok(Statics { system, linear, warnings, timings })
+}
+
+/// Whether a linear solution takes any material past the linear part of its curve.
+pub(super) fn beyond_linear(system: &System, state: &[f64], loading: &Loading) -> bool {
+    let situation = Situation { loading, large: false, tangent: false, step: None, memory: None };
+    let passes = |element: &dyn Element| {
+        element
+            .remember(&System::gather(element, state), &situation)
+            .is_some_and(|memory| memory.nonlinear)
+    };
+    !system.model.is_linear() && system.elements.all.par_iter().any(|element| passes(&**element))
+}
+
+impl Linear {
+    pub(super) fn solve(
+        system: &System,
+        timings: &mut Timings,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
+        let mut clock = Instant::now();
+        let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
+        let stiffness = system.assemble(|element| Some(element.stiffness()), interrupt)?;
+        let loads = system.loads(interrupt)?;
+        let diagonal = stiffness.diagonal();
+        if !diagonal.iter().chain(loads.iter().flatten()).all(|value| value.abs() < 1e150) {
+            refuse!(
+                "the stiffness or the loads overflow. Check the magnitudes, or use other units."
+            );
+        }
+        timings.assembly = lap();
+
+        let factor = Factor::new(&system.panels, &stiffness, None, interrupt)?
+            .map_err(|equation| singular(system, equation))?;
+
+        // Displacements have positive pivots, and multipliers negative ones, like the diagonal.
+        if let Some(equation) =
+            factor.pivots().zip(&diagonal).position(|(p, d)| !(p / d).is_finite() || p / d <= 0.0)
+        {
+            return Err(singular(system, equation));
+        }
+        timings.factorisation = lap();
+
+        let imposes = system.model.cases.iter().any(|case| case.imposes());
+        let rest = vec![vec![0.0; system.elements.freedoms]; if imposes { loads.len() } else { 0 }];
+        let at_rest = imposes.then(|| system.respond(&rest, interrupt)).transpose()?;
+        let size = |case: usize| {
+            let imposed =
+                at_rest.as_ref().map_or(0.0, |rest| system.mesh.force_size(&rest.forces[case]));
+            system.mesh.force_size(&loads[case]) + 1e-3 * imposed
+        };
+        let sizes = (0..loads.len()).map(size).collect();
+        let gaps =
+            |forces: &Vec<f64>| forces[system.mesh.freedoms..].iter().map(|gap| gap * gap).sum();
+        let asked: Vec<f64> =
+            at_rest.iter().flat_map(|rest| rest.forces.iter().map(gaps)).collect();
+        let (states, response) = refine(system, &factor, &diagonal, &loads, at_rest, interrupt)?;
+
+        check_compatible(system, &asked, &response)?;
+        timings.solution = lap();
+        Ok(Self { states, loads, response, sizes, stiffness, factor })
+    }
 }
 
 /// Solves, and corrects the solution until the elements' own forces balance the loads.

@@ -5,7 +5,7 @@ use faer::Mat;
 use super::{Hermite, SLOTS, gauss};
 use crate::dense::{COLUMNS, Octet, ROWS, Strip, Tile, multiply};
 
-/// The integrand at one point, weight included: a symmetric matrix over up to 24 variables.
+/// The integrand at one point, weight included: a matrix over up to 24 variables.
 pub type Density = [Strip; ROWS];
 
 /// Pairs of slots that share their orders along u.
@@ -21,7 +21,7 @@ struct Group {
 pub struct Product {
     count: usize,
     fields: usize,
-    /// The pairs of fields on and below the diagonal.
+    /// The pairs of fields: only those on and below the diagonal if the matrix is symmetric.
     blocks: Vec<[usize; 2]>,
     groups: Vec<Group>,
     /// For each tile of pairs of functions along u: a strip for each group and point.
@@ -30,7 +30,7 @@ pub struct Product {
 
 impl Product {
     /// `variables[field][slot]` is the row of a [`Density`] for that derivative, if it has one.
-    pub fn new(basis: Hermite, variables: &[[Option<usize>; 6]]) -> Self {
+    pub fn new(basis: Hermite, variables: &[[Option<usize>; 6]], symmetric: bool) -> Self {
         let (n, fields) = (basis.count(), variables.len());
         let rows: Vec<_> = gauss(n).iter().map(|point| basis.at(point.0)).collect();
         // Strips of products of two functions, differentiated to the listed orders, at each point.
@@ -45,8 +45,9 @@ impl Product {
                 |first| (0..orders.len() * n).map(|k| strip(first, orders[k / n], k % n)).collect();
             (0..n * n).step_by(ROWS).map(tile).collect()
         };
-        let blocks: Vec<[usize; 2]> =
-            (0..fields).flat_map(|f| (0..=f).map(move |g| [f, g])).collect();
+        let blocks: Vec<[usize; 2]> = (0..fields)
+            .flat_map(|f| (0..if symmetric { f + 1 } else { fields }).map(move |g| [f, g]))
+            .collect();
         let used = |s: usize| variables.iter().any(|field| field[s].is_some());
         let (mut groups, mut orders_u) = (Vec::new(), Vec::new());
         for orders in (0..9).map(|k| [k / 3, k % 3]) {
@@ -124,7 +125,7 @@ impl Product {
                             column[a * N + b] = sums[d * N + b][c * N + a];
                         }
                     }
-                    if f != g {
+                    if f != g && self.blocks.len() < self.fields * self.fields {
                         let column =
                             &mut matrix.col_as_slice_mut((f * N + c) * N + d)[g * N * N..][..N * N];
                         for a in 0..N {
@@ -156,7 +157,7 @@ mod tests {
                 std::array::from_fn(|i| Strip(std::array::from_fn(|j| weight(p, i) * weight(p, j))))
             };
             let variables = [0, 1].map(|f| std::array::from_fn(|s| Some(6 * f + s)));
-            let fast = Product::new(basis, &variables)
+            let fast = Product::new(basis, &variables, true)
                 .matrix(&(0..n * n).map(density).collect::<Vec<_>>());
             let strain = Mat::from_fn(n * n, 2 * n * n, |point, k| {
                 let jet = grid.shape(point, [k / n % n, k % n]);

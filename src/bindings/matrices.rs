@@ -63,7 +63,7 @@ pub fn assemble<'py>(
     let model: Model = read(model)?;
     let (system, matrices, loads) = runner::run(py, |interrupt| {
         let mesh = Mesh::new(&model, memory)?;
-        let system = System::new(model, mesh, Enforcement::Penalty, memory, interrupt)?;
+        let system = System::new(model.into(), mesh, Enforcement::Penalty, memory, interrupt)?;
         let stiffness = system.assemble(|element| Some(element.stiffness()), interrupt)?.to_csr();
         let mass = system.assemble(|element| element.mass(), interrupt)?.to_csr();
         let rest = vec![vec![0.0; system.elements.freedoms]; system.model.cases.len()];

@@ -1,6 +1,7 @@
 //! The Python extension `calotte._core`. Plain data comes in, and read-only arrays go out.
 
 mod matrices;
+mod nonlinear;
 mod runner;
 mod solution;
 mod surface;
@@ -75,7 +76,9 @@ fn loose_edges<'py>(py: Python<'py>, model: &Bound<'_, PyAny>) -> PyResult<Bound
         py,
         &contacts
             .iter()
-            .filter_map(|contact| Some((contact.edge, contact.line?)))
+            .filter_map(|contact| {
+                Some((contact.edge, contact.line.filter(|_| contact.gap.is_none())?))
+            })
             .collect::<Vec<_>>(),
     )
 }
@@ -90,6 +93,8 @@ fn torsion_constant(width: f64, height: f64) -> f64 {
 mod _core {
     #[pymodule_export]
     use super::matrices::{assemble, element_stiffness, mesh_lines};
+    #[pymodule_export]
+    use super::nonlinear::{Tracer, modes};
     #[pymodule_export]
     use super::runner::set_threads;
     #[pymodule_export]

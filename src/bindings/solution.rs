@@ -6,61 +6,56 @@ use pyo3::prelude::*;
 use serde::Deserialize;
 
 use super::{Array, array, read, runner, write};
-use crate::analysis::{Timings, statics};
+use crate::analysis::{State, Timings, statics};
 use crate::error::{Interrupt, Result};
 use crate::mesh::{Mesh, Side};
 use crate::model::{Model, Place};
-use crate::recovery::{self, COLUMNS, Columns, Point, RIB_COLUMNS, Resultant};
+use crate::recovery::{self, COLUMNS, Columns, Point, RIB_COLUMNS, Summary};
+use crate::system::System;
 
 /// What is kept of an analysis: no elements, matrices or factor.
-struct Solved {
-    model: Model,
-    mesh: Mesh,
-    states: Vec<Vec<f64>>,
-    summaries: Vec<Summary>,
+pub struct Solved {
+    model: Arc<Model>,
+    pub mesh: Arc<Mesh>,
+    pub states: Vec<(State, Summary)>,
     unknowns: usize,
+    warnings: Vec<String>,
     timings: Timings,
 }
 
-#[derive(serde::Serialize)]
-struct Summary {
-    energy: f64,
-    /// Force, then moment about the origin.
-    load: [[f64; 3]; 2],
-    load_size: f64,
-    reactions: Vec<[[f64; 3]; 2]>,
-}
-
 #[pyclass(frozen, module = "calotte._core")]
-pub struct Solution(Arc<Solved>);
+pub struct Solution(pub Arc<Solved>);
+
+impl Solution {
+    pub fn new(
+        system: &System,
+        states: Vec<(State, Summary)>,
+        warnings: Vec<String>,
+        timings: Timings,
+    ) -> Self {
+        let (model, mesh, unknowns) =
+            (system.model.clone(), system.mesh.clone(), system.numbering.unknowns);
+        Self(Arc::new(Solved {
+            model,
+            states,
+            unknowns,
+            warnings: [mesh.warnings.clone(), warnings].concat(),
+            mesh,
+            timings,
+        }))
+    }
+}
 
 #[pyfunction]
 pub fn solve(py: Python<'_>, model: &Bound<'_, PyAny>, memory: f64) -> PyResult<Solution> {
     let model: Model = read(model)?;
     runner::run(py, |interrupt| {
         let solved = statics(model, memory, interrupt)?;
-        let (system, plain) = (solved.system, |r: &Resultant| [r.force.into(), r.moment.into()]);
-        let reactions =
-            recovery::reactions(&system, &solved.states, &solved.loads, &solved.response.forces);
-        let summary = |case: usize| {
-            let (load, load_size) =
-                (recovery::applied(&system.mesh, &solved.loads[case]), solved.sizes[case]);
-            let reactions = reactions[case].iter().map(plain).collect();
-            Summary {
-                energy: solved.response.energy[case],
-                load: plain(&load),
-                load_size,
-                reactions,
-            }
-        };
-        Ok(Solution(Arc::new(Solved {
-            summaries: (0..solved.states.len()).map(summary).collect(),
-            states: solved.states,
-            unknowns: system.numbering.unknowns,
-            timings: solved.timings,
-            model: system.model,
-            mesh: system.mesh,
-        })))
+        let summaries = Summary::of_statics(&solved);
+        let state =
+            |(case, values)| State { values, factors: vec![(case, 1.0)], ..State::default() };
+        let states = solved.linear.states.into_iter().enumerate().map(state).zip(summaries);
+        Ok(Solution::new(&solved.system, states.collect(), solved.warnings, solved.timings))
     })
 }
 
@@ -111,7 +106,7 @@ impl Solution {
 
     #[getter]
     fn warnings(&self) -> Vec<String> {
-        self.0.mesh.warnings.clone()
+        self.0.warnings.clone()
     }
 
     #[getter]
@@ -120,7 +115,7 @@ impl Solution {
     }
 
     fn summary<'py>(&self, py: Python<'py>, case: usize) -> PyResult<Bound<'py, PyAny>> {
-        write(py, &self.0.summaries[case])
+        write(py, &self.0.states[case].1)
     }
 
     fn mesh_lines(&self, part: usize) -> [Vec<f64>; 2] {
@@ -144,7 +139,7 @@ impl Solution {
             .0
             .mesh
             .points()
-            .map(|(patch, function)| patch.vector(&self.0.states[case], function));
+            .map(|(patch, function)| patch.vector(&self.0.states[case].0.values, function));
         array(py, vectors.flat_map(<[f64; 3]>::from).collect(), &[3])
     }
 
@@ -153,11 +148,11 @@ impl Solution {
         runner::run(py, |interrupt| {
             let (points, shape, shared) = request.points(&solved.mesh)?;
             let evaluate = |points: &[Point], interrupt: &Interrupt| {
-                let (state, case) = (&solved.states[case], &solved.model.cases[case]);
+                let state = &solved.states[case].0;
                 recovery::Samples::new(
                     &solved.mesh,
                     state,
-                    case,
+                    &state.loading(&solved.model),
                     points,
                     request.axis.map(Into::into),
                     interrupt,
@@ -190,7 +185,7 @@ impl Solution {
     ) -> PyResult<Array<'py>> {
         let (request, solved): (Request, _) = (read(request)?, &self.0);
         let table = runner::run(py, |_| {
-            let state = (&solved.states[case][..], &solved.model.cases[case]);
+            let state = &solved.states[case].0;
             Ok(recovery::rib_table(
                 &solved.model,
                 &solved.mesh,
@@ -232,7 +227,7 @@ impl Samples {
             .collect()
     }
 
-    /// Stresses on each side, shaped (points, 5).
+    /// Stresses on each side, shaped (points, 6).
     fn stresses<'py>(
         &self,
         py: Python<'py>,
@@ -244,7 +239,7 @@ impl Samples {
         self.sides
             .iter()
             .map(|side| {
-                array(py, side.stresses(&self.solved.mesh, level, layer, material_axes)?, &[5])
+                array(py, side.stresses(&self.solved.mesh, level, layer, material_axes)?, &[6])
             })
             .collect()
     }

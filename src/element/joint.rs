@@ -1,6 +1,7 @@
 //! Continuity of displacement and rotation along joints, and along breaks within a part.
 
-use super::tie::{Condition, Gap, Owner, Ties};
+use super::gap::Gap;
+use super::tie::{Condition, Owner, Ties};
 use crate::geometry::{Vec3, pair};
 use crate::mesh::{Junction, Mesh, Patch, Side, Site};
 use crate::model::Place;

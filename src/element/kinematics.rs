@@ -1,8 +1,10 @@
 //! Shell strains from derivatives of the Cartesian displacements and of the shear angles.
 
+use nalgebra::Matrix3;
+
 use crate::basis::{Density, Jet, slot};
 use crate::dense::{Octet, Strip, Tile, multiply};
-use crate::geometry::Frame;
+use crate::geometry::{Frame, Vec3};
 use crate::section::{Modulus, Strain};
 
 /// The place of each field's derivatives among the variables of a point. The fields are x, y, z
@@ -52,15 +54,18 @@ pub fn fetch(variables: &Strip, field: usize) -> Jet {
 pub struct Rates(pub Tile);
 
 impl Rates {
-    /// Fills in zeroed rates, for small displacements.
+    /// Fills in the rates of a surface that has moved from `frame` to `now`, over zeros or old rates.
     #[inline(always)]
-    pub fn fill(&mut self, frame: &Frame, has_shear: bool) {
-        let [first, second, normal] = &frame.axes;
+    pub fn fill(&mut self, frame: &Frame, now: &Frame, has_shear: bool) {
+        let image = |i: usize| {
+            now.tangents[0] * frame.gradient[(i, 0)] + now.tangents[1] * frame.gradient[(i, 1)]
+        };
+        let (first, second, normal) = (image(0), image(1), now.normal());
         let [b11, b22, b12] = frame.curvature();
         let (physical, rows) = (frame.to_physical(), &mut self.0);
         for axis in 0..2 {
             let (g1, g2) = (frame.gradient[(0, axis)], frame.gradient[(1, axis)]);
-            let christoffel = frame.second_along(&frame.dual(axis));
+            let christoffel = physical * now.covariant_second(&now.dual(axis));
             for field in 0..3 {
                 let (e11, e22) = (first[field] * g1, second[field] * g2);
                 let shear = first[field] * g2 + second[field] * g1;
@@ -92,6 +97,22 @@ impl Rates {
         }
     }
 
+    /// Not strains: the rates of the displacement, and of the tilt of the material normal.
+    pub fn of_motion(frame: &Frame) -> Self {
+        let mut rates = Self::default();
+        for c in 0..3 {
+            rates.0[c].0[variable::VALUE + c] = 1.0;
+            for axis in 0..2 {
+                rates.0[3 + c].0[variable::SHEAR + axis] = frame.axes[axis][c];
+                (0..3).for_each(|k| {
+                    rates.0[3 + c].0[variable::SLOPE + 3 * axis + k] =
+                        -frame.dual(axis)[c] * frame.normal()[k]
+                });
+            }
+        }
+        rates
+    }
+
     #[inline(always)]
     pub fn strain(&self, variables: &Strip) -> Strain {
         let mut strain = [0.0; 8];
@@ -111,7 +132,7 @@ impl Rates {
         work
     }
 
-    /// The first `count` columns of `rates^T modulus rates`, for a symmetric modulus.
+    /// The first `count` columns of `rates^T modulus rates`.
     #[inline(always)]
     pub fn density(&self, modulus: &Modulus, count: usize, density: &mut Density) {
         let mut forces = Tile::default();
@@ -121,6 +142,87 @@ impl Rates {
         {
             let right: [Octet; 8] = std::array::from_fn(|row| *self.0[row].octet(octet));
             multiply(&forces, &right, tile);
+        }
+    }
+}
+
+#[inline(always)]
+fn vector(variables: &Strip, first: usize) -> Vec3 {
+    Vec3::from_column_slice(&variables.0[first..first + 3])
+}
+
+/// The frame of the deformed surface.
+pub fn deformed(frame: &Frame, variables: &Strip) -> Frame {
+    let ([a, b], [c, d, e]) = (frame.tangents, frame.second);
+    let moved = |own: Vec3, k: usize| own + vector(variables, variable::SLOPE + 3 * k);
+    Frame::new([frame.position, moved(a, 0), moved(b, 1), moved(c, 2), moved(d, 3), moved(e, 4)])
+}
+
+/// The part of Green's strain that is quadratic in the variables.
+pub fn quadratic_strain(frame: &Frame, variables: &Strip) -> Strain {
+    let [u, v] = [0, 3].map(|k| vector(variables, variable::SLOPE + k));
+    let mut strain = Strain::zeros();
+    strain
+        .fixed_rows_mut::<3>(0)
+        .copy_from(&(frame.to_physical() * Vec3::new(u.dot(&u), v.dot(&v), u.dot(&v)) / 2.0));
+    strain
+}
+
+/// `sym(b e)` as a matrix on strains (11, 22, twice 12).
+fn curvature_times(frame: &Frame) -> Matrix3<f64> {
+    let [b11, b22, b12] = frame.curvature();
+    Matrix3::new(b11, 0.0, b12 / 2.0, 0.0, b22, b12 / 2.0, b12, b12, (b11 + b22) / 2.0)
+}
+
+/// Green's strain and the bending strain of any displacement, with the `rates` of the deformed
+/// surface. The shear angles stay small.
+pub fn finite_strain(frame: &Frame, now: &Frame, rates: &Rates, variables: &Strip) -> Strain {
+    let mut angles = *variables;
+    angles.0[..variable::SHEAR].fill(0.0);
+    let mut strain = rates.strain(&angles) + quadratic_strain(frame, variables);
+    let ([a, b], [u, v], physical) = (
+        frame.tangents,
+        [0, 3].map(|k| vector(variables, variable::SLOPE + k)),
+        frame.to_physical(),
+    );
+    let membrane = strain.fixed_rows::<3>(0)
+        + physical * Vec3::new(a.dot(&u), b.dot(&v), (a.dot(&v) + b.dot(&u)) / 2.0);
+    let change = now.covariant_second(&now.normal()) - frame.covariant_second(&frame.normal());
+    let bending = strain.fixed_rows::<3>(3) - physical * change + curvature_times(frame) * membrane;
+    strain.fixed_rows_mut::<3>(0).copy_from(&membrane);
+    strain.fixed_rows_mut::<3>(3).copy_from(&bending);
+    strain
+}
+
+/// Adds the work of section forces on the second derivatives of the strains.
+pub fn add_geometric(frame: &Frame, now: &Frame, forces: &Strain, density: &mut Density) {
+    let (physical, moments, normal) =
+        (frame.to_physical(), forces.fixed_rows::<3>(3), now.normal());
+    let membrane =
+        physical.tr_mul(&(forces.fixed_rows::<3>(0) + curvature_times(frame).tr_mul(&moments)));
+    let (bending, duals) = (physical.tr_mul(&moments), [now.dual(0), now.dual(1)]);
+    let pull = now.second[0] * bending[0] + now.second[1] * bending[1] + now.second[2] * bending[2];
+    let (pulls, outward) = ([pull.dot(&duals[0]), pull.dot(&duals[1])], pull.dot(&normal));
+    for a in 0..2 {
+        for b in 0..2 {
+            let stretching = if a == b { membrane[a] } else { membrane[2] / 2.0 };
+            let left = normal * (duals[a].dot(&duals[b]) * outward) - duals[b] * pulls[a];
+            for i in 0..3 {
+                let row =
+                    &mut density[variable::SLOPE + 3 * a + i].0[variable::SLOPE + 3 * b..][..3];
+                row[i] += stretching;
+                for j in 0..3 {
+                    row[j] += left[i] * normal[j] - pulls[b] * normal[i] * duals[a][j];
+                }
+            }
+        }
+        for k in 0..9 {
+            for j in 0..3 {
+                let (curve, slope) = (variable::CURVE + k, variable::SLOPE + 3 * a + j);
+                let entry = bending[k / 3] * duals[a][k % 3] * normal[j];
+                density[curve].0[slope] += entry;
+                density[slope].0[curve] += entry;
+            }
         }
     }
 }

@@ -3,12 +3,11 @@
 use rayon::prelude::*;
 
 use super::RibPoint;
-use crate::basis::Panel;
+use crate::basis::{Grid, Panel};
 use crate::error::{Interrupt, Result};
 use crate::geometry::{Frame, Vec3};
-use crate::mesh::{Mesh, Patch, Piece, Site};
+use crate::mesh::{Cell, Mesh, Patch, Piece, Site};
 use crate::model::{Action, Case, Face, Load, Model};
-use crate::section::Wall;
 
 /// The loads of a case, on a state vector of this `length`.
 pub fn load_vector(
@@ -21,15 +20,7 @@ pub fn load_vector(
     let mut vector = vec![0.0; length];
     for load in &case.loads {
         let patch = &*mesh.patches[load.place.part];
-        let mut jobs: Vec<(Piece, Option<&Panel>)> = Vec::new();
-        if let Some(distribution) = load.action.distribution() {
-            for panel in distribution.panels() {
-                jobs.extend(
-                    patch.pieces(&panel.span).into_iter().map(|piece| (piece, Some(panel))),
-                );
-            }
-        } else if let Action::Gravity(acceleration) = load.action {
-            jobs.extend(patch.pieces(&load.place.span).into_iter().map(|piece| (piece, None)));
+        if let Action::Gravity(acceleration) = load.action {
             for (index, rib) in
                 model.ribs.iter().enumerate().filter(|(_, rib)| rib.place.part == patch.index)
             {
@@ -44,7 +35,7 @@ pub fn load_vector(
                 }
             }
         }
-        for batch in jobs.chunks(4096) {
+        for batch in jobs(patch, load).chunks(4096) {
             interrupt.check()?;
             let works: Vec<_> = batch
                 .par_iter()
@@ -57,29 +48,34 @@ pub fn load_vector(
     Ok(vector)
 }
 
-/// The force and the moment of a load, per unit of its place.
-fn density(load: &Load, frame: &Frame, value: [f64; 3], wall: &Wall) -> [Vec3; 2] {
-    match &load.action {
-        Action::Pressure { face, .. } => {
-            let ratio = face
-                .map_or(1.0, |face| frame.area_ratio(wall.faces()[usize::from(face == Face::Top)]));
-            [frame.normal() * (value[0] * ratio), Vec3::zeros()]
+/// The pieces of cells that a load is integrated over, each with its series there.
+pub(super) fn jobs<'a>(patch: &Patch, load: &'a Load) -> Vec<(Piece, Option<&'a Panel>)> {
+    let on = |span, panel| patch.pieces(span).into_iter().map(move |piece| (piece, panel));
+    match (load.action.distribution(), &load.action) {
+        (Some(distribution), _) => {
+            distribution.panels().iter().flat_map(|panel| on(&panel.span, Some(panel))).collect()
         }
-        Action::Force(_) => [value.into(), Vec3::zeros()],
-        Action::Moment(_) => [Vec3::zeros(), value.into()],
-        Action::LineMoment(_) => {
-            [Vec3::zeros(), frame.tangent(load.place.line().unwrap_or(0)) * value[0]]
-        }
-        Action::Gravity(acceleration) => {
-            let acceleration = Vec3::from(*acceleration);
-            [acceleration * wall.mass, frame.normal().cross(&acceleration) * wall.mass_moment]
-        }
-        _ => [Vec3::zeros(); 2],
+        (None, Action::Gravity(_)) => on(&load.place.span, None).collect(),
+        _ => Vec::new(),
     }
 }
 
-fn work(patch: &Patch, load: &Load, piece: &Piece, panel: Option<&Panel>) -> Vec<(usize, f64)> {
-    let cell = patch.cell(piece.cell);
+/// An integration point's share of a load, before the load's factor.
+pub(super) struct Station {
+    pub position: [f64; 2],
+    pub frame: Frame,
+    pub force: Vec3,
+    /// How far along the normal the force acts.
+    pub arm: f64,
+    pub moment: Vec3,
+}
+
+pub(super) fn stations(
+    cell: &Cell,
+    load: &Load,
+    piece: &Piece,
+    panel: Option<&Panel>,
+) -> (Grid, Vec<Station>) {
     let [(us, u_weights), (vs, v_weights)] = [0, 1].map(|axis| {
         // The panel's series shrinks on a piece that is a small part of it.
         let extra = panel.map_or(0.0, |panel| {
@@ -88,33 +84,66 @@ fn work(patch: &Patch, load: &Load, piece: &Piece, panel: Option<&Panel>) -> Vec
             (panel.terms[axis] - 1) as f64
                 * (2.0 * covered / (panel.span[axis][1] - panel.span[axis][0])).min(0.5)
         });
-        piece.rule(axis, patch.basis().count() + extra as usize)
+        piece.rule(axis, cell.patch.basis().count() + extra as usize)
     });
     let grid = cell.grid([&us, &vs]);
     let (uniform, mut wall) = (cell.section().is_uniform(), cell.wall([0.5; 2]));
-    let mut result = Vec::new();
-    let mut forces = Vec::with_capacity(us.len() * vs.len());
-    for (point, mut frame) in cell.frames(&grid).into_iter().enumerate() {
+    let station = |(point, mut frame): (usize, Frame)| {
         let (i, j) = (point / vs.len(), point % vs.len());
-        let position = [us[i], vs[j]];
-        let weight = u_weights[i] * v_weights[j] * piece.measure(&frame);
+        let (position, weight) =
+            ([us[i], vs[j]], u_weights[i] * v_weights[j] * piece.measure(&frame));
         if load.place.dimension() == 0 {
-            frame = Site::new(&cell, position).frame;
+            frame = Site::new(cell, position).frame;
         }
         if !uniform {
             wall = cell.wall(position);
         }
-        let value = panel.map_or([0.0; 3], |panel| panel.value(cell.spot(position).at));
-        let [force, moment] = density(load, &frame, value, &wall).map(|vector| vector * weight);
-        forces.push(force);
+        let value = Vec3::from(panel.map_or([0.0; 3], |panel| panel.value(cell.spot(position).at)))
+            * weight;
+        let (mut force, mut arm, mut moment) = (Vec3::zeros(), 0.0, Vec3::zeros());
+        match &load.action {
+            Action::Pressure { face, .. } => {
+                let ratio = face.map_or(1.0, |face| {
+                    frame.area_ratio(wall.faces()[usize::from(face == Face::Top)])
+                });
+                force = frame.normal() * (value[0] * ratio);
+            }
+            Action::Force(_) => force = value,
+            Action::Moment(_) => moment = value,
+            Action::LineMoment(_) => {
+                moment = frame.tangent(load.place.line().unwrap_or(0)) * value[0]
+            }
+            Action::Gravity(acceleration) if wall.mass[0] > 0.0 => {
+                (force, arm) = (
+                    Vec3::from(*acceleration) * (wall.mass[0] * weight),
+                    wall.mass[1] / wall.mass[0],
+                );
+            }
+            _ => {}
+        }
+        Station { position, frame, force, arm, moment }
+    };
+    let stations = cell.frames(&grid).into_iter().enumerate().map(station).collect();
+    (grid, stations)
+}
+
+fn work(patch: &Patch, load: &Load, piece: &Piece, panel: Option<&Panel>) -> Vec<(usize, f64)> {
+    let cell = patch.cell(piece.cell);
+    let (grid, stations) = stations(&cell, load, piece, panel);
+    let mut result = Vec::new();
+    for station in &stations {
+        let moment = station.moment + station.frame.normal().cross(&station.force) * station.arm;
         if moment != Vec3::zeros() {
-            let rotation = Site::new(&cell, position).rotation(load.place.line());
-            result.extend(super::component(&rotation, &moment));
+            result.extend(super::component(
+                &Site::new(&cell, station.position).rotation(load.place.line()),
+                &moment,
+            ));
         }
     }
     let scales = cell.scales();
     for component in 0..3 {
-        let sums = grid.integrate(|point| [forces[point][component], 0.0, 0.0, 0.0, 0.0, 0.0]);
+        let sums =
+            grid.integrate(|point| [stations[point].force[component], 0.0, 0.0, 0.0, 0.0, 0.0]);
         let entry = |[a, b]: [usize; 2]| {
             (cell.freedom(component, [a, b]), sums[a][b] * scales[0][a] * scales[1][b])
         };

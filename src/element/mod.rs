@@ -1,42 +1,114 @@
 //! Kinematics: shells, ribs, springs, and the ties that make joints and supports.
 
+mod follower;
+mod gap;
 mod joint;
 mod kinematics;
 mod load;
+mod memory;
+mod points;
+mod pose;
 mod projection;
 mod rib;
+mod rib_ends;
+mod rib_motion;
+mod rib_segment;
 mod shell;
 mod spring;
 mod support;
 mod tie;
+mod tie_element;
 
 use faer::Mat;
 
-pub use kinematics::fetch;
+pub use follower::followers;
+pub use kinematics::{fetch, variable};
 pub use load::load_vector;
+pub use memory::{Memory, OUTPUTS, Readings};
+pub use points::ShellPoints;
+pub use pose::rotation_vector;
 pub use rib::RibPoint;
-pub use shell::{Shell, ShellPoints};
+pub use shell::Shell;
 pub use tie::Enforcement;
 
 use crate::error::Result;
+use crate::material::History;
 use crate::mesh::{Freedom, Mesh};
-use crate::model::{Case, Model};
+use crate::model::{Loading, Model};
+
+/// What an element needs to know of a nonlinear analysis.
+#[derive(Clone, Copy)]
+pub struct Situation<'a> {
+    pub loading: &'a Loading<'a>,
+    /// Whether displacements and rotations may be large.
+    pub large: bool,
+    /// Whether the stiffness is wanted.
+    pub tangent: bool,
+    /// The change of the local unknowns in the last iteration, while there is one.
+    pub step: Option<&'a [f64]>,
+    /// From the last converged state.
+    pub memory: Option<&'a Memory>,
+}
+
+impl Situation<'_> {
+    fn history(&self, point: usize) -> &[History] {
+        self.memory.map_or(&[], |memory| &memory.histories[point])
+    }
+}
+
+/// An element's internal forces, and their derivatives.
+pub struct Tangent {
+    pub force: Vec<f64>,
+    pub stiffness: Option<Mat<f64>>,
+    pub symmetric: bool,
+    pub energy: f64,
+}
 
 /// All that assembly knows of an element. Matrices and vectors are in its local unknowns.
 pub trait Element: Send + Sync {
     fn freedoms(&self) -> &[Freedom];
 
-    fn stiffness(&self) -> Mat<f64>;
+    /// For small displacements and linear materials, like `forces`.
+    fn stiffness(&self) -> Mat<f64> {
+        Mat::zeros(self.freedoms().len(), self.freedoms().len())
+    }
 
     fn mass(&self) -> Option<Mat<f64>> {
         None
     }
 
-    /// Internal forces and strain energies, from a column of local unknowns for each case.
+    /// Internal forces and strain energies, from a column of local unknowns for each loading.
     ///
     /// They are found from strains, not from the stiffness matrix, so that they balance each
     /// other to round-off however far the element has moved.
-    fn forces(&self, local: &Mat<f64>, cases: &[Case]) -> (Mat<f64>, Vec<f64>);
+    fn forces(&self, local: &Mat<f64>, loadings: &[Loading]) -> (Mat<f64>, Vec<f64>) {
+        (Mat::zeros(local.nrows(), loadings.len()), vec![0.0; loadings.len()])
+    }
+
+    /// The stiffness that the stresses of a linear solution give the undeformed element.
+    fn geometric(&self, _local: &[f64], _loading: &Loading) -> Option<Mat<f64>> {
+        None
+    }
+
+    /// The response in a nonlinear analysis. Unless an element says otherwise, it is linear.
+    fn respond(&self, local: &[f64], situation: &Situation) -> Tangent {
+        let (forces, energies) = self.forces(
+            &Mat::from_fn(local.len(), 1, |i, _| local[i]),
+            std::slice::from_ref(situation.loading),
+        );
+        let stiffness = situation.tangent.then(|| self.stiffness());
+        Tangent {
+            force: forces.col_as_slice(0).to_vec(),
+            stiffness,
+            symmetric: true,
+            energy: energies[0],
+        }
+    }
+
+    /// What the element's materials remember of a converged state, if any is nonlinear.
+    fn remember(&self, _local: &[f64], _situation: &Situation) -> Option<Memory> {
+        None
+    }
 
     /// The support whose reaction these forces are.
     fn support(&self) -> Option<usize> {
@@ -51,6 +123,7 @@ pub trait Element: Send + Sync {
 
 /// Everything that the model puts into the equations.
 pub struct Elements {
+    /// The shells, by part and cell; then the ribs, by cell; then the rest.
     pub all: Vec<Box<dyn Element>>,
     /// Nodal values that are zero, each with a support that holds it.
     pub held: Vec<(usize, usize)>,
@@ -68,7 +141,7 @@ impl Elements {
             multipliers: Vec::new(),
             freedoms: mesh.freedoms,
         };
-        let mut ties = tie::Ties::new(model);
+        let mut ties = tie::Ties::new(model, enforcement);
         for patch in &mesh.patches {
             elements.all.extend(patch.cells().map(|index| boxed(Shell::new(patch.clone(), index))));
             joint::tie_breaks(patch, &mut ties);
@@ -76,13 +149,13 @@ impl Elements {
         for junction in &mesh.junctions {
             joint::tie_junction(mesh, junction, &mut ties);
         }
-        rib::add_ribs(model, mesh, &mut elements.all, &mut ties)?;
+        rib_ends::add_ribs(model, mesh, &mut elements.all, &mut ties)?;
         support::check_settlements(model)?;
         for index in 0..model.supports.len() {
             support::add_support(model, mesh, index, &mut elements, &mut ties);
         }
-        for tie in ties.finish(enforcement, mesh.freedoms) {
-            let range = tie.multipliers();
+        for tie in ties.finish(mesh.freedoms) {
+            let range = tie.multipliers.clone();
             elements.freedoms += range.len();
             elements.multipliers.extend((!range.is_empty()).then_some(range));
             elements.all.push(boxed(tie));

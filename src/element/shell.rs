@@ -1,168 +1,17 @@
 //! The curved Hermite shell element.
 
-use std::borrow::Cow;
-use std::cell::RefCell;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use faer::Mat;
 
-use super::kinematics::{Rates, VARIABLES, fetch, store, variable};
+use super::kinematics::{Rates, add_geometric, quadratic_strain, store, variable};
+use super::points::{ShellPoints, integrate};
 use super::projection::Projection;
-use super::{Element, product};
-use crate::basis::{Coefficients, Density, Grid, Hermite, Product, gauss};
-use crate::dense::{ROWS, Strip, vectorised};
-use crate::geometry::Frame;
-use crate::mesh::{Cell, Freedom, Patch};
-use crate::model::Case;
-use crate::section::{Strain, Wall};
-
-/// What is the same for all elements of one degree.
-struct Tables {
-    positions: Vec<f64>,
-    grid: Grid,
-    /// Without shear and with it: for stiffness, and for mass.
-    products: [[OnceLock<Product>; 2]; 2],
-}
-
-fn tables(basis: Hermite) -> &'static Tables {
-    static TABLES: [OnceLock<Tables>; 2] = [OnceLock::new(), OnceLock::new()];
-    TABLES[basis.order() - 2].get_or_init(|| {
-        let positions: Vec<f64> = gauss(basis.count()).iter().map(|point| point.0).collect();
-        Tables {
-            grid: Grid::new(basis, [&positions, &positions]),
-            positions,
-            products: Default::default(),
-        }
-    })
-}
-
-thread_local! {
-    static DENSITIES: RefCell<Vec<Density>> = RefCell::new(vec![[Strip::ZERO; ROWS]; 36]);
-}
-
-/// Integrates the density that `fill` writes, over old contents, for each Gauss point. It involves
-/// the displacement itself only if `with_values`.
-fn integrate(
-    element: crate::model::Element,
-    with_values: bool,
-    fill: impl Fn(usize, &mut Density),
-) -> Mat<f64> {
-    let product = &tables(element.basis()).products[usize::from(element.has_shear())]
-        [usize::from(with_values)];
-    let wanted = |place: &usize| with_values || *place < variable::VALUE;
-    let variables = VARIABLES.map(|field| field.map(|place| place.filter(wanted)));
-    DENSITIES.with_borrow_mut(|densities| {
-        (0..element.basis().count().pow(2)).for_each(|point| fill(point, &mut densities[point]));
-        product
-            .get_or_init(|| Product::new(element.basis(), &variables[..element.fields()]))
-            .matrix(densities)
-    })
-}
-
-/// A grid of points in a cell, with the geometry and the wall at each.
-pub struct ShellPoints<'a> {
-    cell: &'a Cell<'a>,
-    grid: Cow<'static, Grid>,
-    pub positions: Vec<[f64; 2]>,
-    pub frames: Vec<Frame>,
-    rates: Vec<Rates>,
-    /// A single one if the section is uniform.
-    walls: Vec<Wall>,
-}
-
-impl<'a> ShellPoints<'a> {
-    pub fn new(cell: &'a Cell<'a>, along: [&[f64]; 2]) -> Self {
-        Self::on(cell, along, Cow::Owned(cell.grid(along)))
-    }
-
-    fn on(cell: &'a Cell<'a>, along: [&[f64]; 2], grid: Cow<'static, Grid>) -> Self {
-        let frames = cell.frames(&grid);
-        let positions: Vec<_> =
-            along[0].iter().flat_map(|&u| along[1].iter().map(move |&v| [u, v])).collect();
-        let distinct = if cell.section().is_uniform() { 1 } else { positions.len() };
-        let walls = positions[..distinct].iter().map(|&position| cell.wall(position)).collect();
-        let mut rates = vec![Rates::default(); frames.len()];
-        for (rates, frame) in rates.iter_mut().zip(&frames) {
-            rates.fill(frame, cell.patch.part.element.has_shear());
-        }
-        Self { cell, grid, positions, frames, rates, walls }
-    }
-
-    fn gauss(cell: &'a Cell<'a>) -> Self {
-        let Tables { positions, grid, .. } = tables(cell.patch.basis());
-        Self::on(cell, [positions, positions], Cow::Borrowed(grid))
-    }
-
-    pub fn wall(&self, point: usize) -> &Wall {
-        &self.walls[point % self.walls.len()]
-    }
-
-    /// The areas that the Gauss points stand for.
-    fn areas(&self) -> Vec<f64> {
-        let rule = gauss(self.cell.patch.basis().count());
-        let weights = rule.iter().flat_map(|u| rule.iter().map(move |v| u.1 * v.1));
-        weights.zip(&self.frames).map(|(weight, frame)| weight * frame.area).collect()
-    }
-
-    fn projection(&self) -> Option<Projection> {
-        (self.cell.patch.basis() == Hermite::Cubic).then(|| {
-            let thickness = self.cell.section().thickness(self.cell.spot([0.5; 2]));
-            Projection::new(&self.frames, thickness, self.areas().iter().sum())
-        })
-    }
-
-    pub fn temperature(&self, case: &Case, point: usize) -> [f64; 2] {
-        case.temperature(self.cell.patch.index, self.cell.spot(self.positions[point]))
-    }
-
-    /// The variables at each point.
-    pub fn variables(&self, fields: &[Coefficients]) -> Vec<Strip> {
-        let mut variables = vec![Strip::ZERO; self.frames.len()];
-        for (field, table) in fields.iter().enumerate() {
-            self.grid.evaluate(
-                table,
-                #[inline(always)]
-                |point, jet| store(&mut variables[point], field, &jet),
-            );
-        }
-        variables
-    }
-
-    /// Strains, less those that the temperature gives freely.
-    fn strains(&self, fields: &[Coefficients], case: &Case) -> Vec<Strain> {
-        let mut strains = vec![Strain::zeros(); self.frames.len()];
-        let variables = self.variables(fields);
-        vectorised(
-            #[inline(always)]
-            || {
-                for (point, strain) in strains.iter_mut().enumerate() {
-                    *strain = self.rates[point].strain(&variables[point]);
-                }
-            },
-        );
-        if case.imposes() {
-            for (point, strain) in strains.iter_mut().enumerate() {
-                *strain -= self.wall(point).free_strain(self.temperature(case, point));
-            }
-        }
-        strains
-    }
-
-    /// The strains that give the section forces at these points.
-    pub fn elastic_strains(&self, fields: &[Coefficients], case: &Case) -> Vec<Strain> {
-        let mut strains = self.strains(fields, case);
-        if self.cell.patch.basis() == Hermite::Cubic {
-            let points = Self::gauss(self.cell);
-            let at_points = points.strains(fields, case);
-            if let Some(projection) = points.projection() {
-                for (k, strain) in strains.iter_mut().enumerate() {
-                    projection.recover(&at_points, self.positions[k], &self.frames[k], strain);
-                }
-            }
-        }
-        strains
-    }
-}
+use super::{Element, Memory, OUTPUTS, Situation, Tangent, product};
+use crate::dense::Strip;
+use crate::mesh::{Freedom, Patch};
+use crate::model::Loading;
+use crate::section::{Modulus, Reading, Response, Strain};
 
 pub struct Shell {
     patch: Arc<Patch>,
@@ -170,15 +19,65 @@ pub struct Shell {
     freedoms: Vec<Freedom>,
 }
 
+/// The response of the section at a point to a strain, less its free thermal strain.
+fn respond_at(
+    points: &ShellPoints,
+    point: usize,
+    strain: &Strain,
+    situation: &Situation,
+    slot: usize,
+    read: impl FnMut(Reading),
+) -> Response {
+    let mut response = Response::elastic(&points.wall(point).stiffness, strain);
+    if !points.cell.section().is_linear() {
+        let (fibres, free) = points.fibres(situation.loading, point);
+        fibres.correct(&mut response, &(strain + free), situation.history(slot), read);
+    }
+    response
+}
+
 impl Shell {
     pub fn new(patch: Arc<Patch>, index: [usize; 2]) -> Self {
         Self { freedoms: patch.cell(index).freedoms(), patch, index }
     }
 
+    /// The stiffness from weighted moduli, and from weighted section forces unless there are none.
+    fn matrix(
+        &self,
+        points: &ShellPoints,
+        projection: Option<&Projection>,
+        modulus: impl Fn(usize) -> Modulus,
+        forces: &[Strain],
+        symmetric: bool,
+    ) -> Mat<f64> {
+        let element = self.patch.part.element;
+        let count = if element.has_shear() { variable::VALUE } else { variable::SHEAR };
+        let direct = || {
+            integrate(element, false, symmetric, |point, density| {
+                match projection {
+                    None => points.rates[point].density(&modulus(point), count, density),
+                    Some(_) => density.fill(Strip::ZERO),
+                }
+                if let Some(force) = forces.get(point) {
+                    add_geometric(&points.frames[point], points.current(point), force, density);
+                }
+            })
+        };
+        let Some(projection) = projection else { return direct() };
+        let projected = self.projected_stiffness(points, projection, &modulus);
+        if forces.is_empty() { projected } else { projected + direct() }
+    }
+
     /// A projection couples the points, so the strain matrix is formed in full.
-    fn projected_stiffness(&self, points: &ShellPoints, projection: &Projection) -> Mat<f64> {
-        let (areas, locals) = (points.areas(), points.cell.locals().collect::<Vec<_>>());
-        let mut strain = Mat::zeros(8 * areas.len(), self.freedoms.len());
+    fn projected_stiffness(
+        &self,
+        points: &ShellPoints,
+        projection: &Projection,
+        modulus: impl Fn(usize) -> Modulus,
+    ) -> Mat<f64> {
+        let (count, locals) = (points.frames.len(), points.cell.locals().collect::<Vec<_>>());
+        let moduli: Vec<Modulus> = (0..count).map(modulus).collect();
+        let mut strain = Mat::zeros(8 * count, self.freedoms.len());
         let mut force = strain.clone();
         for column in 0..self.freedoms.len() {
             let (field, local) = (column / locals.len(), locals[column % locals.len()]);
@@ -187,17 +86,35 @@ impl Shell {
                 store(&mut variables, field, &points.grid.shape(point, local));
                 points.rates[point].strain(&variables)
             };
-            let mut strains: Vec<Strain> = (0..areas.len()).map(strain_at).collect();
+            let mut strains: Vec<Strain> = (0..count).map(strain_at).collect();
             projection.apply(&mut strains);
             for (point, own) in strains.iter().enumerate() {
-                let weighted = points.wall(point).stiffness * own * areas[point];
                 strain.col_as_slice_mut(column)[8 * point..][..8].copy_from_slice(own.as_slice());
                 force.col_as_slice_mut(column)[8 * point..][..8]
-                    .copy_from_slice(weighted.as_slice());
+                    .copy_from_slice((moduli[point] * own).as_slice());
             }
         }
         product(strain.transpose(), force.as_ref())
     }
+}
+
+/// Weighted section forces at the Gauss points of a linear shell, and its strain energy.
+fn linear_forces(
+    points: &mut ShellPoints,
+    projection: Option<&Projection>,
+    local: &[f64],
+    loading: &Loading,
+) -> (Vec<Strain>, f64) {
+    let (mut values, mut energy) =
+        (points.strains(&points.cell.fields(local).0, loading, false), 0.0);
+    projection.iter().for_each(|projection| projection.apply(&mut values));
+    for (point, (value, area)) in values.iter_mut().zip(points.areas()).enumerate() {
+        let force = points.wall(point).stiffness * *value * area;
+        energy += force.dot(value) / 2.0;
+        *value = force;
+    }
+    projection.iter().for_each(|projection| projection.apply_transposed(&mut values));
+    (values, energy)
 }
 
 impl Element for Shell {
@@ -208,65 +125,149 @@ impl Element for Shell {
     fn stiffness(&self) -> Mat<f64> {
         let cell = self.patch.cell(self.index);
         let points = ShellPoints::gauss(&cell);
-        if let Some(projection) = points.projection() {
-            return self.projected_stiffness(&points, &projection);
-        }
-        let element = self.patch.part.element;
-        let count = if element.has_shear() { variable::VALUE } else { variable::SHEAR };
         let areas = points.areas();
-        integrate(element, false, |point, density| {
-            points.rates[point].density(
-                &(points.wall(point).stiffness * areas[point]),
-                count,
-                density,
-            );
-        })
+        self.matrix(
+            &points,
+            points.projection().as_ref(),
+            |point| points.wall(point).stiffness * areas[point],
+            &[],
+            true,
+        )
     }
 
     fn mass(&self) -> Option<Mat<f64>> {
-        let cell = self.patch.cell(self.index);
+        let (cell, element) = (self.patch.cell(self.index), self.patch.part.element);
         let points = ShellPoints::gauss(&cell);
         let areas = points.areas();
-        Some(integrate(self.patch.part.element, true, |point, density| {
-            density.fill(Strip::ZERO);
-            (variable::VALUE..ROWS)
-                .for_each(|k| density[k].0[k] = points.wall(point).mass * areas[point]);
+        Some(integrate(element, true, true, |point, density| {
+            let [mass, moment, inertia] = points.wall(point).mass.map(|value| value * areas[point]);
+            // A thin shell has no rotary inertia about its own centre of mass.
+            let moments = [
+                mass,
+                moment,
+                if element.has_shear() || mass == 0.0 { inertia } else { moment * moment / mass },
+            ];
+            let weights = Modulus::from_fn(|i, j| {
+                if i % 3 == j % 3 && i.max(j) < 6 { moments[i / 3 + j / 3] } else { 0.0 }
+            });
+            Rates::of_motion(&points.frames[point]).density(&weights, crate::dense::ROWS, density);
         }))
     }
 
-    fn forces(&self, local: &Mat<f64>, cases: &[Case]) -> (Mat<f64>, Vec<f64>) {
+    fn forces(&self, local: &Mat<f64>, loadings: &[Loading]) -> (Mat<f64>, Vec<f64>) {
         let cell = self.patch.cell(self.index);
-        let points = ShellPoints::gauss(&cell);
-        let (areas, projection) = (points.areas(), points.projection());
-        let n = self.patch.basis().count();
-        let mut result = Mat::zeros(local.nrows(), cases.len());
-        let mut energies = vec![0.0; cases.len()];
-        for (column, case) in cases.iter().enumerate() {
-            let mut values = points.strains(&cell.fields(local.col_as_slice(column)).0, case);
-            projection.iter().for_each(|projection| projection.apply(&mut values));
-            for (point, value) in values.iter_mut().enumerate() {
-                let force = points.wall(point).stiffness * *value * areas[point];
-                energies[column] += force.dot(value) / 2.0;
-                *value = force;
-            }
-            projection.iter().for_each(|projection| projection.apply_transposed(&mut values));
-            let mut works = vec![Strip::ZERO; values.len()];
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (point, work) in works.iter_mut().enumerate() {
-                        *work = points.rates[point].work(&values[point]);
-                    }
-                },
+        let mut points = ShellPoints::gauss(&cell);
+        let (projection, mut result) =
+            (points.projection(), Mat::zeros(local.nrows(), loadings.len()));
+        let respond = |(column, loading)| {
+            let (forces, energy) = linear_forces(
+                &mut points,
+                projection.as_ref(),
+                local.col_as_slice(column),
+                loading,
             );
-            for (field, out) in result.col_as_slice_mut(column).chunks_mut(n * n).enumerate() {
-                let work = points.grid.integrate(
-                    #[inline(always)]
-                    |point| fetch(&works[point], field),
-                );
-                out.chunks_mut(n).zip(work).for_each(|(run, row)| run.copy_from_slice(&row[..n]));
-            }
-        }
+            points.nodal_forces(&forces, result.col_as_slice_mut(column));
+            energy
+        };
+        let energies = loadings.iter().enumerate().map(respond).collect();
         (result, energies)
+    }
+
+    fn geometric(&self, local: &[f64], loading: &Loading) -> Option<Mat<f64>> {
+        let cell = self.patch.cell(self.index);
+        let mut points = ShellPoints::gauss(&cell);
+        let projection = points.projection();
+        let (forces, _) = linear_forces(&mut points, projection.as_ref(), local, loading);
+        Some(self.matrix(&points, None, |_| Modulus::zeros(), &forces, true))
+    }
+
+    fn respond(&self, local: &[f64], situation: &Situation) -> Tangent {
+        let cell = self.patch.cell(self.index);
+        let mut points = ShellPoints::gauss(&cell);
+        let (areas, projection) = (points.areas(), points.projection());
+        let mut strains = points.strains(&cell.fields(local).0, situation.loading, situation.large);
+        // A step along a tangent stretches a thin shell by the square of its rotation, and the
+        // next step undoes that. The material and the geometric stiffness are kept from seeing it.
+        let mut surplus = vec![Strain::zeros(); strains.len()];
+        if let Some(step) = situation.step.filter(|_| situation.large) {
+            let variables = points.variables(&cell.fields(step).0);
+            surplus = points
+                .frames
+                .iter()
+                .zip(&variables)
+                .map(|(frame, own)| quadratic_strain(frame, own))
+                .collect();
+        }
+        if let Some(projection) = &projection {
+            projection.apply(&mut strains);
+            projection.apply(&mut surplus);
+        }
+        let respond =
+            |p: usize| respond_at(&points, p, &(strains[p] - surplus[p]), situation, p, |_| {});
+        let responses: Vec<Response> = (0..areas.len()).map(respond).collect();
+        let mut predicted: Vec<Strain> =
+            responses.iter().zip(&areas).map(|(r, area)| r.force * *area).collect();
+        let mut forces: Vec<Strain> = (0..areas.len())
+            .map(|p| predicted[p] + responses[p].modulus * surplus[p] * areas[p])
+            .collect();
+        if let Some(projection) = &projection {
+            projection.apply_transposed(&mut predicted);
+            projection.apply_transposed(&mut forces);
+        }
+        let mut force = vec![0.0; local.len()];
+        points.nodal_forces(&forces, &mut force);
+        let symmetric = responses.iter().all(|r| {
+            !r.nonlinear || (r.modulus - r.modulus.transpose()).amax() < 1e-10 * r.modulus.amax()
+        });
+        let stressed = if situation.large { &predicted[..] } else { &[] };
+        let stiffness = situation.tangent.then(|| {
+            self.matrix(
+                &points,
+                projection.as_ref(),
+                |p| responses[p].modulus * areas[p],
+                stressed,
+                symmetric,
+            )
+        });
+        Tangent {
+            force,
+            stiffness,
+            symmetric,
+            energy: responses.iter().zip(&areas).map(|(r, area)| r.energy * area).sum(),
+        }
+    }
+
+    fn remember(&self, local: &[f64], situation: &Situation) -> Option<Memory> {
+        let cell = self.patch.cell(self.index);
+        if cell.section().is_linear() {
+            return None;
+        }
+        let (fields, mut memory, mut readings) =
+            (cell.fields(local).0, Memory::default(), Vec::new());
+        let mut points = ShellPoints::gauss(&cell);
+        let mut strains = points.strains(&fields, situation.loading, situation.large);
+        points.projection().iter().for_each(|projection| projection.apply(&mut strains));
+        for (point, strain) in strains.iter().enumerate() {
+            memory.add(respond_at(&points, point, strain, situation, point, |_| {}));
+        }
+        let [along_u, along_v] = [0, 1].map(|axis| {
+            std::array::from_fn::<_, OUTPUTS, _>(|k| {
+                cell.off_pole([k as f64 / (OUTPUTS - 1) as f64; 2], 0.01)[axis]
+            })
+        });
+        let mut points = ShellPoints::new(&cell, [&along_u, &along_v]);
+        for (point, strain) in
+            points.output_strains(&fields, situation.loading, situation.large).iter().enumerate()
+        {
+            memory.add(respond_at(
+                &points,
+                point,
+                strain,
+                situation,
+                strains.len() + point,
+                |reading| readings.push(reading),
+            ));
+        }
+        Some(memory.with_readings(&readings))
     }
 }

@@ -6,7 +6,7 @@ use super::{Element, Row, dense, involved, product, weighted};
 use crate::basis::Spot;
 use crate::geometry::Vec3;
 use crate::mesh::{Freedom, Site};
-use crate::model::Case;
+use crate::model::Loading;
 
 pub struct Spring {
     support: usize,
@@ -56,15 +56,17 @@ impl Element for Spring {
         })
     }
 
-    fn forces(&self, local: &Mat<f64>, cases: &[Case]) -> (Mat<f64>, Vec<f64>) {
+    fn forces(&self, local: &Mat<f64>, loadings: &[Loading]) -> (Mat<f64>, Vec<f64>) {
         let n = self.shapes.ncols();
-        let (mut forces, mut energies) = (Mat::zeros(3 * n, cases.len()), vec![0.0; cases.len()]);
+        let (mut forces, mut energies) =
+            (Mat::zeros(3 * n, loadings.len()), vec![0.0; loadings.len()]);
         for (c, stiffness) in self.stiffness.into_iter().enumerate() {
             let mut stretch = product(self.shapes.as_ref(), local.subrows(c * n, n));
             let weights: Vec<f64> = self.weights.iter().map(|weight| weight * stiffness).collect();
             for (station, ground) in self.ground.iter().enumerate() {
                 for (case, energy) in energies.iter_mut().enumerate() {
-                    stretch[(station, case)] -= ground.get(case).map_or(0.0, |shift| shift[c]);
+                    stretch[(station, case)] -=
+                        loadings[case].sum(|k| ground.get(k).map_or(0.0, |shift| shift[c]));
                     *energy += weights[station] * stretch[(station, case)].powi(2) / 2.0;
                 }
             }

@@ -2,9 +2,10 @@
 
 use nalgebra::Matrix3;
 
+use super::gap::Gap;
 use super::joint::NEARLY_TANGENT;
 use super::spring::Spring;
-use super::tie::{Condition, Gap, Owner, Ties};
+use super::tie::{Condition, Owner, Ties};
 use super::{Elements, boxed};
 use crate::basis::Spot;
 use crate::error::{Result, refuse};
@@ -43,24 +44,34 @@ fn settlements(model: &Model, support: &Support, spot: Spot) -> Vec<(Vec3, f64)>
 pub fn check_settlements(model: &Model) -> Result<()> {
     for (case, load) in model.cases.iter().flat_map(|c| c.loads.iter().map(move |load| (c, load))) {
         let (Action::Settlement(field) | Action::Tilt(field)) = &load.action else { continue };
+        let mut taken: f64 = 0.0;
         let (mut asked, mut felt, mut turns, mut count) = (Vec3::zeros(), Vec3::zeros(), false, 0);
         for support in model.supports.iter().filter(|support| load.place.contains(&support.place)) {
             count += 1;
             for at in support.place.spread(9) {
                 let frame = model.frame(&support.place, at);
                 asked = asked.sup(&Vec3::from(field.value(at)).abs());
-                felt += projector(&support.hold.directions(), &frame).diagonal();
+                let held = match support.hold {
+                    Hold::Spring(stiffness) => {
+                        Matrix3::from_diagonal(&stiffness.map(|k| f64::from(k > 0.0)).into())
+                    }
+                    _ => projector(&support.hold.directions(), &frame),
+                };
+                felt += held.diagonal();
+                taken = taken.max((held * Vec3::from(field.value(at))).norm());
                 turns |= support.place.line().is_some()
                     && !support.hold.rotations(&support.place, &frame).is_empty();
-            }
-            if let Hold::Spring(stiffness) = support.hold {
-                felt += Vec3::from(stiffness.map(|k| f64::from(k > 0.0)));
             }
         }
         let start = format!(
             "case '{}' has a settlement on part '{}'",
             case.name, model.parts[load.place.part].name
         );
+        if model.supports.iter().any(|support| load.place.cuts(&support.place)) {
+            refuse!(
+                "{start} at a place that holds only a piece of a support. Settle all of it, by a function that fades out, or make it two supports."
+            );
+        }
         if count == 0 {
             refuse!(
                 "{start} at a place that holds no whole support. Give it the place of a support."
@@ -77,6 +88,8 @@ pub fn check_settlements(model: &Model) -> Result<()> {
             refuse!(
                 "{start} along {axis}, which no support there holds. Fix {axis} too, or set that component to 0."
             );
+        } else if taken < 1e-6 * asked.max() {
+            refuse!("{start} in a direction that no support there holds. Fix that direction too.");
         }
     }
     Ok(())
@@ -171,7 +184,20 @@ pub fn add_support(
             shifts.map(|d| (Gap::Shift(d), ground.iter().map(|g| g.0.dot(&d)).collect())).collect();
         for about in support.hold.rotations(&place, frame).into_iter().filter(|_| turns) {
             let imposed = ground.iter().filter(|_| place.line().is_some()).map(|g| g.1).collect();
-            gaps.push((Gap::Turn { about, along: [None; 2] }, imposed));
+            let (normal, drills) = (frame.normal(), about == frame.normal());
+            let gap = match support.hold {
+                // The wall may turn freely about the plane's normal, so lean is measured along that.
+                Hold::Symmetry(towards) => {
+                    let towards = Vec3::from(towards);
+                    Gap::Lean {
+                        vector: normal,
+                        towards: towards / normal.cross(&towards).dot(&about),
+                        along: None,
+                    }
+                }
+                _ => Gap::lean(if drills { frame.axes[0] } else { normal }, &about, None),
+            };
+            gaps.push((gap, imposed));
         }
         gaps.extend(twists.map(|axis| (Gap::Twist(frame.tangent(axis)), Vec::new())));
         for (kind, (gap, imposed)) in gaps.into_iter().enumerate() {

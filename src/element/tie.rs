@@ -4,73 +4,26 @@
 //! `docs/theory.md` for why the conditions are weak and how their multipliers are solved.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+
 use std::sync::Arc;
 
 use faer::Mat;
 
-use super::{Element, RibPoint, Row, component, dense, involved, product};
-use crate::geometry::Vec3;
+use super::gap::{Curved, Gap};
+use super::pose::Variables;
+use super::tie_element::{Bend, Tie};
+use super::{RibPoint, Row, dense, involved, product};
 use crate::mesh::{Freedom, Patch, Site};
-use crate::model::{Case, Model, Place};
-
-/// The give of a tie, relative to the elements beside it. It lets conditions repeat each other.
-const SLACK: f64 = 1e-9;
-
-/// The stiffness of a tie without multipliers, relative to the elements beside it.
-const PENALTY: f64 = 1e6;
+use crate::model::{Model, Place};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Enforcement {
     /// Exact and well conditioned, but the matrix is indefinite.
     Multipliers,
+    /// The same, and ready for large rotations.
+    Nonlinear,
     /// Good to about six digits, with a positive definite matrix.
     Penalty,
-}
-
-/// What is compared between a site and its partner, or the ground.
-#[derive(Clone, Copy, Debug)]
-pub enum Gap {
-    /// Displacement along a direction.
-    Shift(Vec3),
-    /// Rotation about an axis. `along` names the lines whose turn counts as each site's drill.
-    Turn { about: Vec3, along: [Option<usize>; 2] },
-    /// Transverse shear along a direction: the twist of the normals on a line.
-    Twist(Vec3),
-}
-
-impl Gap {
-    /// Rotation about the line along `axis`, which has no part of drill.
-    pub fn about_line(site: &Site, axis: usize) -> Self {
-        Self::Turn { about: site.frame.tangent(axis), along: [None; 2] }
-    }
-
-    fn row(&self, site: &Site, partner: Option<&Site>) -> Row {
-        let mut row = match self {
-            Self::Shift(direction) => component(&site.displacement(), direction),
-            Self::Turn { about, along } => component(&site.rotation(along[0]), about),
-            Self::Twist(direction) => component(&site.shear(), direction),
-        };
-        let Some(partner) = partner else { return row };
-        match self {
-            Self::Shift(direction) => {
-                row.extend(component(&partner.displacement(), &-direction));
-                // Unlike meshes part by a hair. A rigid arm bridges it, so moments still balance.
-                let arm = site.frame.position - partner.frame.position;
-                if arm.norm() > 1e-13 * site.frame.position.norm().max(site.frame.area.sqrt()) {
-                    row.extend(component(&partner.rotation(None), &direction.cross(&arm)));
-                }
-            }
-            Self::Turn { about, along } => {
-                row.extend(component(&partner.rotation(along[1]), &-about))
-            }
-            Self::Twist(direction) => {
-                let sign = site.frame.normal().dot(&partner.frame.normal()).signum();
-                row.extend(component(&partner.shear(), &(direction * -sign)));
-            }
-        }
-        row
-    }
 }
 
 /// What a family of conditions belongs to. Conditions of one owner share their test functions.
@@ -101,9 +54,10 @@ pub struct Condition<'a> {
     pub imposed: Vec<f64>,
 }
 
-struct Station {
+pub struct Station {
     row: Row,
-    imposed: Vec<f64>,
+    pub curved: Option<Curved>,
+    pub imposed: Vec<f64>,
 }
 
 /// One weak condition as it is summed up.
@@ -122,8 +76,8 @@ struct Group {
     means: BTreeMap<(usize, [usize; 2]), Mean>,
 }
 
-#[derive(Default)]
 pub struct Ties {
+    enforcement: Enforcement,
     groups: BTreeMap<(Owner, [usize; 2]), Group>,
     /// The last cell looked at, with its size and its wall's typical stiffnesses.
     scale: Option<([usize; 3], [f64; 3])>,
@@ -132,14 +86,16 @@ pub struct Ties {
 }
 
 impl Ties {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, enforcement: Enforcement) -> Self {
         let stiffness = |rib| {
             let [axial, strong, weak, ..] = RibPoint::stiffness(rib);
             [axial, strong.max(weak)]
         };
         Self {
             ribs: model.ribs.iter().map(|rib| (rib.place, stiffness(rib))).collect(),
-            ..Self::default()
+            enforcement,
+            groups: BTreeMap::new(),
+            scale: None,
         }
     }
 
@@ -150,7 +106,10 @@ impl Ties {
 
     pub fn add(&mut self, patch: &Patch, condition: Condition) {
         let Condition { owner, kind, gap, site, partner, weight, extends, imposed } = condition;
-        let station = Arc::new(Station { row: gap.row(site, partner), imposed });
+        let curved = (self.enforcement == Enforcement::Nonlinear)
+            .then(|| Curved::new(gap, site, partner))
+            .flatten();
+        let station = Arc::new(Station { row: gap.row(site, partner), curved, imposed });
         let [size, membrane, bending] = self.scale(patch, site.cell);
         let whole =
             if let Gap::Shift(_) = gap { membrane + 12.0 * bending / size / size } else { bending };
@@ -198,10 +157,15 @@ impl Ties {
     }
 
     /// One element for each node of each owner. Multipliers are numbered from `first`.
-    pub fn finish(self, enforcement: Enforcement, mut first: usize) -> Vec<Tie> {
+    pub fn finish(self, mut first: usize) -> Vec<Tie> {
         let mut ties = Vec::new();
         for ((owner, _), group) in self.groups {
-            let freedoms = involved(group.stations.iter().map(|station| &station.row));
+            let poses = group
+                .stations
+                .iter()
+                .flat_map(|station| &station.curved)
+                .flat_map(|curved| &curved.rows);
+            let freedoms = involved(group.stations.iter().map(|station| &station.row).chain(poses));
             if freedoms.is_empty() {
                 continue;
             }
@@ -218,9 +182,18 @@ impl Ties {
             let imposed = Mat::from_fn(group.stations.len(), cases, |station, case| {
                 group.stations[station].imposed.get(case).copied().unwrap_or(0.0)
             });
-            let count = if enforcement == Enforcement::Multipliers { means.nrows() } else { 0 };
+            let count = if self.enforcement == Enforcement::Penalty { 0 } else { means.nrows() };
             let multipliers = (first..first + count).map(|index| Freedom { index, scale: 1.0 });
+            let bend = |(k, station): (usize, &Arc<Station>)| {
+                let variables = Variables::new(&station.curved.as_ref()?.rows, &freedoms);
+                Some(Bend {
+                    station: station.clone(),
+                    variables,
+                    weights: means.col_as_slice(k).to_vec(),
+                })
+            };
             ties.push(Tie {
+                bends: group.stations.iter().enumerate().filter_map(bend).collect(),
                 support: match owner {
                     Owner::Support(index) | Owner::Point(_, Some(index)) => Some(index),
                     _ => None,
@@ -256,69 +229,4 @@ fn tests(
         (mesh.node(cell + local / basis.order()), functions.of_cell[cell][local], value)
     };
     (0..basis.count()).map(test).collect()
-}
-
-/// The conditions `C u = g` of one node, with the energy `m (Cu - g) + (Cu - g)^2 / 2 - slack m^2 / 2`.
-pub struct Tie {
-    support: Option<usize>,
-    conditions: Mat<f64>,
-    imposed: Mat<f64>,
-    /// Nodal values, then multipliers.
-    freedoms: Vec<Freedom>,
-    multipliers: Range<usize>,
-}
-
-impl Tie {
-    pub fn multipliers(&self) -> Range<usize> {
-        self.multipliers.clone()
-    }
-
-    fn spring(&self) -> f64 {
-        if self.multipliers.is_empty() { PENALTY } else { 1.0 }
-    }
-}
-
-impl Element for Tie {
-    fn freedoms(&self) -> &[Freedom] {
-        &self.freedoms
-    }
-
-    fn stiffness(&self) -> Mat<f64> {
-        let (c, n) = (&self.conditions, self.conditions.ncols());
-        let square = product(c.transpose(), c.as_ref());
-        Mat::from_fn(self.freedoms.len(), self.freedoms.len(), |i, j| match (i < n, j < n) {
-            (true, true) => self.spring() * square[(i, j)],
-            (true, false) => c[(j - n, i)],
-            (false, true) => c[(i - n, j)],
-            (false, false) => -SLACK * f64::from(i == j),
-        })
-    }
-
-    fn forces(&self, local: &Mat<f64>, cases: &[Case]) -> (Mat<f64>, Vec<f64>) {
-        let (c, n) = (&self.conditions, self.conditions.ncols());
-        let mut gaps = product(c.as_ref(), local.subrows(0, n));
-        if self.imposed.ncols() > 0 {
-            gaps -= &self.imposed;
-        }
-        let multiplier =
-            |i: usize, j: usize| if self.multipliers.is_empty() { 0.0 } else { local[(n + i, j)] };
-        let pull = Mat::from_fn(c.nrows(), cases.len(), |i, j| {
-            multiplier(i, j) + self.spring() * gaps[(i, j)]
-        });
-        let nodal = product(c.transpose(), pull.as_ref());
-        let forces = Mat::from_fn(local.nrows(), cases.len(), |i, j| {
-            if i < n { nodal[(i, j)] } else { gaps[(i - n, j)] - SLACK * local[(i, j)] }
-        });
-        let energy =
-            |j| SLACK * (0..c.nrows()).map(|i| multiplier(i, j).powi(2)).sum::<f64>() / 2.0;
-        (forces, (0..cases.len()).map(energy).collect())
-    }
-
-    fn support(&self) -> Option<usize> {
-        self.support
-    }
-
-    fn is_tie(&self) -> bool {
-        true
-    }
 }

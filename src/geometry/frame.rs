@@ -69,7 +69,17 @@ impl Frame {
     /// Physical components (11, 22, twice 12) of the second derivatives along `direction`.
     #[inline(always)]
     pub fn second_along(&self, direction: &Vec3) -> Vec3 {
-        self.to_physical() * Vec3::from(self.second.map(|x| x.dot(direction)))
+        self.to_physical() * self.covariant_second(direction)
+    }
+
+    /// The second derivatives (uu, vv, uv) along `direction`.
+    #[inline(always)]
+    pub fn covariant_second(&self, direction: &Vec3) -> Vec3 {
+        Vec3::new(
+            self.second[0].dot(direction),
+            self.second[1].dot(direction),
+            self.second[2].dot(direction),
+        )
     }
 
     /// The second fundamental form (11, 22, 12): negative on a sphere with an outward normal.

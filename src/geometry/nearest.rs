@@ -31,9 +31,10 @@ impl Surface {
 }
 
 impl Finder<'_> {
-    /// A quick test that is false only for points off the piece.
-    pub fn may_reach(&self, target: &Vec3) -> bool {
-        self.bounds[0] <= *target && *target <= self.bounds[1]
+    /// A quick test that is false only for points further than `distance` from the piece.
+    pub fn may_reach(&self, target: &Vec3, distance: f64) -> bool {
+        self.bounds[0] <= target.add_scalar(distance)
+            && target.add_scalar(-distance) <= self.bounds[1]
     }
 
     /// The parameters of the nearest point, and the distance to it.

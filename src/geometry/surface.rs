@@ -89,15 +89,16 @@ impl Surface {
         self.shape.values(grid).into_iter().map(Vec3::from).collect()
     }
 
-    fn off_pole(&self, axis: usize, t: f64) -> f64 {
+    /// A parameter, moved if need be to keep a `share` of its range from any pole.
+    pub fn off_pole(&self, axis: usize, t: f64, share: f64) -> f64 {
         let [from, to] = self.span()[axis];
-        let margin = self.poles[axis].map(|pole| if pole { 1e-5 * (to - from) } else { 0.0 });
+        let margin = self.poles[axis].map(|pole| if pole { share * (to - from) } else { 0.0 });
         t.clamp(from + margin[0], to - margin[1])
     }
 
     /// The frame at a point. At a pole it is the limit along the parameter line.
     pub fn frame(&self, at: [f64; 2]) -> Frame {
-        let near = [0, 1].map(|axis| self.off_pole(axis, at[axis]));
+        let near = [0, 1].map(|axis| self.off_pole(axis, at[axis], 1e-5));
         let mut frame = frame_of(&self.shape.panel(near).derivatives(near));
         if near != at {
             frame.position = self.position(at);
@@ -107,8 +108,8 @@ impl Surface {
 
     /// Frames on a grid, running along v first. Those of a pole are taken just beside it.
     pub fn frames(&self, grid: [&[f64]; 2]) -> Vec<Frame> {
-        let [u, v] =
-            [0, 1].map(|k| grid[k].iter().map(|&t| [self.off_pole(k, t); 2]).collect::<Vec<_>>());
+        let [u, v] = [0, 1]
+            .map(|k| grid[k].iter().map(|&t| [self.off_pole(k, t, 1e-5); 2]).collect::<Vec<_>>());
         self.shape.on_grid([&u, &v]).iter().map(frame_of).collect()
     }
 

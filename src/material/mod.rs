@@ -1,4 +1,9 @@
-//! Materials: linear elasticity, isotropic or orthotropic.
+//! Materials: linear elasticity, and nonlinear laws that start from it.
+
+mod law;
+mod reduction;
+
+pub use law::{History, Kind, Law};
 
 use nalgebra::{Matrix2, Matrix3, Rotation2};
 use serde::{Deserialize, Serialize};
@@ -16,6 +21,8 @@ pub struct Material {
     pub density: f64,
     /// Thermal strain per degree, along the material's axes.
     pub expansion: [f64; 2],
+    /// What an isotropic material does past its linear range.
+    pub law: Option<Law>,
 }
 
 /// Turns strains (11, 22, twice 12) to axes at `angle` from direction 1 towards direction 2.

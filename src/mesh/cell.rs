@@ -83,6 +83,11 @@ impl<'a> Cell<'a> {
             .collect()
     }
 
+    /// The local unknowns in a state.
+    pub fn gather(&self, state: &[f64]) -> Vec<f64> {
+        self.freedoms().iter().map(|freedom| state[freedom.index] * freedom.scale).collect()
+    }
+
     /// Local unknowns as one table for each field, less a translation, which is also returned.
     pub fn fields(&self, local: &[f64]) -> (Vec<Coefficients>, Vec3) {
         let (n, order) = (self.patch.basis().count(), self.patch.basis().order());

@@ -14,6 +14,8 @@ pub struct Contact {
     pub line: Option<Place>,
     /// Parameters of the edge at a point of contact.
     at: [f64; 2],
+    /// The distance, if the walls overlap but their surfaces do not meet.
+    pub gap: Option<f64>,
 }
 
 fn edges(model: &Model) -> Vec<Place> {
@@ -47,13 +49,21 @@ fn contacts(model: &Model) -> Vec<Contact> {
         for (index, finder) in finders.iter().enumerate().filter(|(index, _)| *index != edge.part) {
             let (other, span) = (&model.parts[index], model.parts[index].surface.span());
             let tolerance = tolerance(model, [&edge, &Place { part: index, span }]);
-            let hits: Vec<Option<[f64; 2]>> = (samples.iter())
-                .map(|(_, x)| Some(x).filter(|x| finder.may_reach(x)).map(|x| finder.nearest(x)))
-                .map(|hit| hit.filter(|hit| hit.1 < tolerance).map(|hit| hit.0))
+            let reach = model.parts[edge.part]
+                .thickness(edge.at(0.5))
+                .max(other.thickness(Place { part: index, span }.at(0.5)));
+            let hits: Vec<Option<([f64; 2], f64)>> = (samples.iter())
+                .map(|(_, x)| {
+                    Some(x).filter(|x| finder.may_reach(x, reach)).map(|x| finder.nearest(x))
+                })
+                .map(|hit| hit.filter(|hit| hit.1 < reach.max(tolerance)))
                 .collect();
             let first = found.len();
             for k in 1..SAMPLES {
-                let (Some(a), Some(b)) = (hits[k - 1], hits[k]) else { continue };
+                let (Some((a, before)), Some((b, after))) = (hits[k - 1], hits[k]) else {
+                    continue;
+                };
+                let gap = Some(before.max(after)).filter(|&gap| gap >= tolerance);
                 let rates = other.surface.frame(a).tangents.map(|tangent| tangent.norm());
                 let close =
                     |axis: usize, s: f64, t: f64| (s - t).abs() * rates[axis] < 2.0 * tolerance;
@@ -66,8 +76,10 @@ fn contacts(model: &Model) -> Vec<Contact> {
                     (wraps || close(axis, a[axis], b[axis])).then_some(Place { part: index, span })
                 });
                 let kind = |line: Option<Place>| line.map(|line| line.line());
-                if !found[first..].iter().any(|known: &Contact| kind(known.line) == kind(line)) {
-                    found.push(Contact { edge, part: index, line, at: samples[k].0 });
+                if !found[first..].iter().any(|known: &Contact| {
+                    kind(known.line) == kind(line) && known.gap.is_some() == gap.is_some()
+                }) {
+                    found.push(Contact { edge, part: index, line, at: samples[k].0, gap });
                 }
             }
         }
@@ -78,7 +90,19 @@ fn contacts(model: &Model) -> Vec<Contact> {
 /// The contacts that no junction covers. Two edges on each other count once.
 pub fn loose_edges(model: &Model, junctions: &[Junction]) -> Vec<Contact> {
     let mut loose: Vec<Contact> = Vec::new();
-    for contact in contacts(model) {
+    let all = contacts(model);
+    let parts = |contact: &Contact| {
+        [contact.edge.part.min(contact.part), contact.edge.part.max(contact.part)]
+    };
+    // Parts that meet somewhere also come close beside that place, which is no news.
+    let meet = |contact: &Contact| {
+        let links = |junction: &Junction| {
+            parts(contact).iter().all(|&part| junction.lines.iter().any(|line| line.part == part))
+        };
+        junctions.iter().any(links)
+            || all.iter().any(|other| other.gap.is_none() && parts(other) == parts(contact))
+    };
+    for contact in all.iter().filter(|contact| contact.gap.is_none() || !meet(contact)).cloned() {
         let on_edge = |line: &Place| line.part == contact.edge.part && line.holds(contact.at);
         let joined = junctions.iter().any(|junction| {
             junction.lines.iter().any(on_edge)
@@ -86,7 +110,8 @@ pub fn loose_edges(model: &Model, junctions: &[Junction]) -> Vec<Contact> {
         });
         let mirrors =
             |other: &Contact| Some(other.edge) == contact.line && other.line == Some(contact.edge);
-        if !joined && !loose.iter().any(mirrors) {
+        let repeats = |other: &Contact| contact.gap.is_some() && parts(other) == parts(&contact);
+        if !joined && !loose.iter().any(|other| mirrors(other) || repeats(other)) {
             loose.push(contact);
         }
     }
@@ -96,14 +121,19 @@ pub fn loose_edges(model: &Model, junctions: &[Junction]) -> Vec<Contact> {
 pub fn warn_of_loose_edges(model: &Model, junctions: &[Junction], warnings: &mut Vec<String>) {
     for contact in loose_edges(model, junctions) {
         let edge = describe(model, &contact.edge);
-        warnings.push(match contact.line {
-            Some(line) => format!(
+        warnings.push(match (contact.line, contact.gap) {
+            (_, Some(gap)) => format!(
+                "{edge} is only {} from part '{}', but does not meet it, so they are not joined. If they \
+                 should be, correct the dimensions: surfaces are those of the walls' middles.",
+                crate::error::short(gap),
+                model.parts[contact.part].name
+            ),
+            (Some(line), _) => format!(
                 "{edge} and {} coincide but are not joined, so they move apart freely. Use \
                  model.join() or model.join_all() if they are connected.",
                 describe(model, &line)
             ),
-            None => format!(
-                "{edge} lies on part '{}' but is not joined to it, and cannot be: a joint must \
+            _ => format!("{edge} lies on part '{}' but is not joined to it, and cannot be: a joint must \
                  follow a line of constant u or v on both parts.",
                 model.parts[contact.part].name
             ),

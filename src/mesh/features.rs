@@ -19,6 +19,8 @@ pub struct Feature {
 pub enum Disturbance {
     /// An edge zone that may or may not matter.
     Mild,
+    /// The edge zone of a pin, which is weaker than that of a clamp.
+    Pinned,
     /// An edge zone that is likely to govern.
     Strong,
     /// A concentrated force.
@@ -47,7 +49,19 @@ pub fn gather(model: &Model, junctions: &[Junction], index: usize, axis: usize) 
     let mut jumps = part.surface.creases[axis].clone();
     for support in &model.supports {
         let strong = matches!(support.hold, Hold::Clamp | Hold::Fix { rotation: true, .. });
-        add(&support.place, true, if strong { Disturbance::Strong } else { Disturbance::Mild });
+        let frame = model.frame(&support.place, support.place.at(0.5));
+        let across: f64 = support
+            .hold
+            .directions()
+            .iter()
+            .map(|d| d.at(&frame).dot(&frame.normal()).powi(2))
+            .sum();
+        let weaker = if across > 0.5 && matches!(support.hold, Hold::Fix { .. }) {
+            Disturbance::Pinned
+        } else {
+            Disturbance::Mild
+        };
+        add(&support.place, true, if strong { Disturbance::Strong } else { weaker });
     }
     for zone in &part.zones {
         add(&Place { part: index, span: zone.span }, true, Disturbance::Strong);

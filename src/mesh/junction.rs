@@ -66,7 +66,8 @@ impl<'a> Curve<'a> {
         let mut cuts = vec![(from, self.point(0.0)), (to, self.point(1.0))];
         for (owner, end) in ends {
             let tolerance = tolerance(self.model, [&self.place, owner]);
-            if self.finder.may_reach(end) && cuts.iter().all(|cut| (cut.1 - end).norm() > tolerance)
+            if self.finder.may_reach(end, tolerance)
+                && cuts.iter().all(|cut| (cut.1 - end).norm() > tolerance)
             {
                 let (at, distance) = self.finder.nearest(end);
                 cuts.extend((distance < tolerance).then_some((at[axis], *end)));

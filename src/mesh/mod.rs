@@ -4,6 +4,7 @@ mod axis;
 mod cell;
 mod contact;
 mod features;
+mod imperfection;
 mod junction;
 mod patch;
 mod pole;
@@ -16,7 +17,8 @@ use std::sync::Arc;
 
 pub use axis::{Axis, Side};
 pub use cell::{Cell, Freedom};
-pub use contact::{Contact, loose_edges};
+pub use contact::{Contact, loose_edges, warn_of_loose_edges};
+pub use imperfection::Shape;
 pub use junction::{Junction, junctions, tolerance};
 pub use patch::{Patch, Piece};
 pub use pole::Pole;
@@ -26,7 +28,12 @@ pub use site::{Form, Site};
 use crate::error::{Result, refuse};
 use crate::model::Model;
 
+/// For a part and an axis whose divisions are left to us: intervals, each with the longest element
+/// that an analysis has asked for there.
+pub type Limits = std::collections::BTreeMap<[usize; 2], Vec<([f64; 2], f64)>>;
+
 pub struct Mesh {
+    pub limits: Limits,
     /// One for each part.
     pub patches: Vec<Arc<Patch>>,
     pub junctions: Vec<Junction>,
@@ -40,12 +47,17 @@ pub struct Mesh {
 impl Mesh {
     /// Meshes every part, unless the solution would clearly need more than `memory` bytes.
     pub fn new(model: &Model, memory: f64) -> Result<Self> {
+        Self::shaped(model, &Limits::default(), &[], memory)
+    }
+
+    /// The same within `limits`, and with `shapes` as imperfections beside the model's own.
+    pub fn shaped(model: &Model, limits: &Limits, shapes: &[Shape], memory: f64) -> Result<Self> {
         let junctions = junctions(model)?;
         let mut layouts = Vec::new();
         for index in 0..model.parts.len() {
             let features = [0, 1].map(|axis| features::gather(model, &junctions, index, axis));
-            let [u, v] =
-                [0, 1].map(|axis| sizing::Layout::new(model, index, axis, &features[axis]));
+            let [u, v] = [0, 1]
+                .map(|axis| sizing::Layout::new(model, [index, axis], &features[axis], limits));
             layouts.push((features, [u, v]));
         }
         let counts = layouts.iter().map(|(_, layout)| layout.each_ref().map(|l| l.cells() + 1.0));
@@ -57,6 +69,7 @@ impl Mesh {
         }
 
         let mut mesh = Self {
+            limits: limits.clone(),
             patches: Vec::new(),
             junctions,
             releases: Vec::new(),
@@ -65,8 +78,9 @@ impl Mesh {
         };
         for (index, (part, (features, layout))) in model.parts.iter().zip(layouts).enumerate() {
             let axes = [0, 1].map(|axis| layout[axis].build(part, axis, &features[axis]));
-            let patch = Patch::new(part.clone(), index, axes, mesh.freedoms);
+            let mut patch = Patch::new(part.clone(), index, axes, mesh.freedoms);
             review::review(&patch, &features, &mut mesh.warnings)?;
+            imperfection::apply(&mut patch, model, shapes);
             mesh.freedoms += patch.freedoms();
             mesh.patches.push(Arc::new(patch));
         }
@@ -83,6 +97,14 @@ impl Mesh {
         }
         contact::warn_of_loose_edges(model, &mesh.junctions, &mut mesh.warnings);
         Ok(mesh)
+    }
+
+    /// The number of cells in the patches before this one.
+    pub fn cells_before(&self, patch: usize) -> usize {
+        self.patches[..patch]
+            .iter()
+            .map(|patch| patch.axes[0].cells() * patch.axes[1].cells())
+            .sum()
     }
 
     /// The sum of the sizes of some nodal forces, with moments taken over the size of their part.

@@ -73,7 +73,7 @@ impl Patch {
         let span = patch.part.surface.span();
         let ends: Vec<_> = patch.part.surface.poles_touching(&span).collect();
         patch.poles =
-            ends.into_iter().map(|(axis, end)| Pole::tie(&mut patch, axis, end)).collect();
+            ends.into_iter().map(|(axis, end)| Pole::tie(&mut patch, axis, end, None)).collect();
         patch
     }
 

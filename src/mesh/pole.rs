@@ -18,8 +18,9 @@ pub struct Pole {
 }
 
 impl Pole {
-    /// Finds the functions, and makes the patch's geometry obey the same rule exactly.
-    pub(super) fn tie(patch: &mut Patch, axis: usize, end: usize) -> Self {
+    /// Finds the functions, and makes the patch's geometry obey the same rule exactly. The
+    /// `rank` is found unless it is known.
+    pub(super) fn tie(patch: &mut Patch, axis: usize, end: usize, rank: Option<usize>) -> Self {
         let line = end * patch.axes[axis].cells();
         let (mut values, mut zeros, mut slopes) = (Vec::new(), Vec::new(), Vec::new());
         let mut spread = Matrix3::zeros();
@@ -43,10 +44,11 @@ impl Pole {
             }
         }
         let eigen = spread.symmetric_eigen();
-        let directions: Vec<Vec3> = (0..3)
-            .filter(|&k| eigen.eigenvalues[k] > 1e-12 * eigen.eigenvalues.max())
-            .map(|k| eigen.eigenvectors.column(k).into())
-            .collect();
+        let (values_of, mut order) = (eigen.eigenvalues, [0, 1, 2]);
+        order.sort_by(|&a, &b| values_of[b].total_cmp(&values_of[a]));
+        let rank = rank.unwrap_or(if values_of.min() > 1e-12 * values_of.max() { 3 } else { 2 });
+        let directions: Vec<Vec3> =
+            order[..rank].iter().map(|&k| eigen.eigenvectors.column(k).into()).collect();
         let apex = patch.geometry[values[0]];
         values.iter().for_each(|&function| patch.geometry[function] = apex);
         zeros.iter().for_each(|&function| patch.geometry[function] = Vec3::zeros());
@@ -56,11 +58,6 @@ impl Pole {
             *slope = directions.iter().zip(&weights).map(|(d, w)| d * *w).sum();
             (function, weights)
         };
-        Self {
-            values,
-            zeros,
-            slopes: slopes.into_iter().map(weigh).collect(),
-            rank: directions.len(),
-        }
+        Self { values, zeros, slopes: slopes.into_iter().map(weigh).collect(), rank }
     }
 }

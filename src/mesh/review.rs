@@ -80,6 +80,16 @@ pub fn review(
             thick.place()
         ));
     }
+    let middle = part.surface.span().map(|[from, to]| (from + to) / 2.0);
+    let stockiness = part.thickness(middle)
+        / (0..2).map(|axis| part.surface.line_length(axis, middle[1 - axis])).fold(0.0, f64::max);
+    if stockiness > 0.125 && !part.element.has_shear() && thick.0 <= THIN {
+        warnings.push(format!(
+            "part '{name}' is thick for thin-shell theory: thickness / span is {}, so shear adds much to its \
+             deflection. Use element=cl.Timoshenko().",
+            short(stockiness)
+        ));
+    }
     for axis in 0..2 {
         if let (Seam::Ajar(gap), true) = (part.surface.seams[axis], part.closed) {
             warnings.push(format!(
@@ -113,10 +123,13 @@ fn near_apex(patch: &Patch, at: [f64; 2]) -> bool {
     })
 }
 
-/// The longest element beside a clamp, joint, rib or step, in lengths of the edge zone.
+/// The longest element beside a support, joint, rib or step, in lengths of the edge zone.
 fn coarsest_edge_zone(patch: &Patch, axis: usize, features: &[Feature]) -> Worst {
     let (mut worst, lines) = (Worst::default(), &patch.axes[axis].lines);
-    for feature in features.iter().filter(|f| f.disturbance == Disturbance::Strong) {
+    for feature in features
+        .iter()
+        .filter(|f| matches!(f.disturbance, Disturbance::Strong | Disturbance::Pinned))
+    {
         let Some(line) = patch.axes[axis].line_at(feature.at) else { continue };
         let beside = &lines[line.max(1) - 1..(line + 2).min(lines.len())];
         let length = beside.windows(2).fold(0.0, |m, w| (w[1] - w[0]).max(m));
@@ -126,10 +139,10 @@ fn coarsest_edge_zone(patch: &Patch, axis: usize, features: &[Feature]) -> Worst
         // Only the curvature along the line confines bending to a narrow zone.
         let along =
             frame.second[1 - axis].dot(&frame.normal()) / frame.tangents[1 - axis].norm_squared();
-        worst.offer(
-            length / bending_length(&frame, axis, patch.part.thickness(at), along.abs()),
-            at,
-        );
+        let ratio = length / bending_length(&frame, axis, patch.part.thickness(at), along.abs());
+        if feature.disturbance == Disturbance::Strong || ratio > 7.0 {
+            worst.offer(ratio, at);
+        }
     }
     worst
 }

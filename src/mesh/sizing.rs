@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::Axis;
 use super::features::{Disturbance, Feature};
+use super::{Axis, Limits};
 use crate::basis::Hermite;
 use crate::geometry::{Frame, Vec3, pair};
 use crate::model::{Divisions, Hold, Model, Part, Place};
@@ -24,11 +24,16 @@ pub enum Layout {
 }
 
 impl Layout {
-    pub fn new(model: &Model, index: usize, axis: usize, features: &[Feature]) -> Self {
+    pub fn new(
+        model: &Model,
+        [index, axis]: [usize; 2],
+        features: &[Feature],
+        limits: &Limits,
+    ) -> Self {
         match &model.parts[index].divisions[axis] {
             Divisions::Count(count) => Self::Uniform(*count),
             Divisions::Lines(lines) => Self::Given(lines.clone()),
-            Divisions::Automatic => Self::Graded(grade(model, index, axis, features)),
+            Divisions::Automatic => Self::Graded(grade(model, index, axis, features, limits)),
         }
     }
 
@@ -223,7 +228,13 @@ fn is_soft(model: &Model, edge: &Place) -> bool {
 }
 
 /// The number of elements wanted from the start of the axis up to each of many parameters.
-fn grade(model: &Model, index: usize, axis: usize, features: &[Feature]) -> Vec<(f64, f64)> {
+fn grade(
+    model: &Model,
+    index: usize,
+    axis: usize,
+    features: &[Feature],
+    asked: &Limits,
+) -> Vec<(f64, f64)> {
     let part = &model.parts[index];
     let (span, range) = (part.surface.span(), part.surface.range(axis));
     let closed = part.is_closed(axis);
@@ -258,8 +269,18 @@ fn grade(model: &Model, index: usize, axis: usize, features: &[Feature]) -> Vec<
         let [from, to] = zone.span[axis];
         caps.push(([from, to], (to - from) / cells.unwrap_or(1) as f64));
     }
+    for imperfection in model.imperfections.iter().filter(|own| own.part == index) {
+        caps.push((span[axis], range / imperfection.shift.cells(axis) as f64));
+    }
     let limits = shape_limits(part, axis);
     let scale = if part.element.basis() == Hermite::Cubic { 0.35 } else { 1.0 };
+    caps.extend(
+        asked
+            .get(&[index, axis])
+            .into_iter()
+            .flatten()
+            .map(|&(ends, longest)| (ends, longest / scale)),
+    );
     let length = |t: f64| {
         let distance = |other: f64| {
             let direct = (t - other).abs();

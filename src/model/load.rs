@@ -11,6 +11,36 @@ pub struct Case {
     pub loads: Vec<Load>,
 }
 
+/// Load cases acting together, each times its factor.
+#[derive(Clone)]
+pub struct Loading<'a> {
+    pub cases: &'a [Case],
+    pub factors: Vec<(usize, f64)>,
+}
+
+impl<'a> Loading<'a> {
+    /// Each case on its own.
+    pub fn each(cases: &'a [Case]) -> Vec<Self> {
+        (0..cases.len()).map(|case| Self { cases, factors: vec![(case, 1.0)] }).collect()
+    }
+
+    /// The factored sum of something that each case has.
+    pub fn sum(&self, value: impl Fn(usize) -> f64) -> f64 {
+        self.factors.iter().map(|&(case, factor)| factor * value(case)).sum()
+    }
+
+    pub fn temperature(&self, part: usize, spot: Spot) -> [f64; 2] {
+        self.factors.iter().fold([0.0; 2], |mut sum, &(case, factor)| {
+            crate::dense::add_scaled(&mut sum, &self.cases[case].temperature(part, spot), factor);
+            sum
+        })
+    }
+
+    pub fn imposes(&self) -> bool {
+        self.factors.iter().any(|&(case, _)| self.cases[case].imposes())
+    }
+}
+
 impl Case {
     /// The mean temperature of a part's wall, and its gradient along the normal.
     pub fn temperature(&self, part: usize, spot: Spot) -> [f64; 2] {

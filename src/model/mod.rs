@@ -5,7 +5,7 @@ mod place;
 
 use serde::{Deserialize, Serialize};
 
-pub use load::{Action, Case, Distribution, Face, Load};
+pub use load::{Action, Case, Distribution, Face, Load, Loading};
 pub use place::Place;
 
 use crate::basis::{Hermite, Span};
@@ -20,9 +20,16 @@ pub struct Model {
     pub joints: Vec<Joint>,
     pub ribs: Vec<Rib>,
     pub cases: Vec<Case>,
+    pub imperfections: Vec<Imperfection>,
 }
 
 impl Model {
+    pub fn is_linear(&self) -> bool {
+        let mut zones = self.parts.iter().flat_map(|part| &part.zones);
+        zones.all(|zone| zone.section.is_linear())
+            && self.ribs.iter().all(|rib| rib.material.law.is_none())
+    }
+
     pub fn loads(&self) -> impl Iterator<Item = &Load> {
         self.cases.iter().flat_map(|case| &case.loads)
     }
@@ -192,4 +199,11 @@ pub struct Rib {
     pub up: Option<[f64; 3]>,
     /// A shift of the centroid, sideways and up.
     pub offset: [f64; 2],
+}
+
+/// A shift of a whole part's surface along its normal, free of stress.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Imperfection {
+    pub part: usize,
+    pub shift: crate::basis::Smooth,
 }

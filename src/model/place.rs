@@ -37,6 +37,16 @@ impl Place {
         self.part == other.part && [0.0, 1.0].iter().all(|&share| self.holds(other.at(share)))
     }
 
+    /// Whether this place holds some of another's length or area, but not all.
+    pub fn cuts(&self, other: &Self) -> bool {
+        let shares = |axis: usize| {
+            let common = self.span[axis][1].min(other.span[axis][1])
+                - self.span[axis][0].max(other.span[axis][0]);
+            if other.extends(axis) { common > 0.0 } else { common >= 0.0 }
+        };
+        self.part == other.part && shares(0) && shares(1) && !self.contains(other)
+    }
+
     /// The point a `share` of the way along the diagonal.
     pub fn at(&self, share: f64) -> [f64; 2] {
         self.span.map(|[from, to]| if share == 1.0 { to } else { from + share * (to - from) })

@@ -1,12 +1,13 @@
 //! Results: values at any point, forces in ribs, and reactions.
 
+mod material;
 mod places;
 mod reactions;
 mod ribs;
 mod sample;
 
 pub use places::{Point, nearest, points_of};
-pub use reactions::{Resultant, applied, reactions};
+pub use reactions::Summary;
 pub use ribs::{RIB_COLUMNS, rib_table};
 pub use sample::{COLUMNS, Samples};
 

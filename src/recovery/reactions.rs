@@ -2,19 +2,36 @@
 
 use std::collections::HashMap;
 
+use std::slice::from_ref;
+
+use faer::Mat;
 use nalgebra::{DMatrix, DVector};
 
+use crate::analysis::{Equilibrium, Statics};
+use crate::element::{Element, Situation};
 use crate::geometry::{Vec3, pair};
 use crate::mesh::{Mesh, Patch};
 use crate::model::Place;
 use crate::system::System;
 
 /// A force, and a moment about the origin.
-#[derive(Clone, Copy, Default)]
-pub struct Resultant {
-    pub force: Vec3,
-    pub moment: Vec3,
+#[derive(Clone, Copy, Default, serde::Serialize)]
+struct Resultant([f64; 3], [f64; 3]);
+
+/// The totals of one state.
+#[derive(Default, serde::Serialize)]
+pub struct Summary {
+    energy: f64,
+    load: Resultant,
+    /// The sum of the sizes of the nodal loads.
+    load_size: f64,
+    /// By support.
+    reactions: Vec<Resultant>,
 }
+
+/// Where forces act: on the undeformed mesh, or on that moved by a state.
+#[derive(Clone, Copy)]
+struct Levers<'a>(&'a Mesh, Option<&'a [f64]>);
 
 /// The patch, displacement function and component of an entry of the state vector.
 fn identify(mesh: &Mesh, index: usize) -> Option<(&Patch, usize, usize)> {
@@ -25,44 +42,102 @@ fn identify(mesh: &Mesh, index: usize) -> Option<(&Patch, usize, usize)> {
 
 impl Resultant {
     /// Adds a force on one nodal value, by its work in the rigid motions.
-    fn add(&mut self, mesh: &Mesh, index: usize, value: f64) {
-        if let Some((patch, function, component)) = identify(mesh, index) {
-            self.add_vector(patch, function, Vec3::ith(component, value));
+    fn add(&mut self, Levers(mesh, moved): Levers, index: usize, value: f64) {
+        if let Some((patch, function, component)) = identify(mesh, index).filter(|_| value != 0.0) {
+            let lever = patch.geometry[function]
+                + moved.map_or(Vec3::zeros(), |state| patch.vector(state, function));
+            self.0[component] += if patch.is_value(function) { value } else { 0.0 };
+            self.1 = (Vec3::from(self.1) + lever.cross(&Vec3::ith(component, value))).into();
         }
     }
 
-    fn add_vector(&mut self, patch: &Patch, function: usize, force: Vec3) {
-        self.force += if patch.is_value(function) { force } else { Vec3::zeros() };
-        self.moment += patch.geometry[function].cross(&force);
+    fn of_loads(levers: Levers, loads: &[f64]) -> Self {
+        let mut sum = Self::default();
+        loads
+            .iter()
+            .enumerate()
+            .filter(|load| *load.1 != 0.0)
+            .for_each(|(index, value)| sum.add(levers, index, *value));
+        sum
     }
 }
 
-/// The resultant of a load vector.
-pub fn applied(mesh: &Mesh, loads: &[f64]) -> Resultant {
-    let mut resultant = Resultant::default();
-    for patch in &mesh.patches {
-        (0..patch.geometry.len()).for_each(|function| {
-            resultant.add_vector(patch, function, patch.vector(loads, function))
+impl Summary {
+    pub fn of_statics(Statics { system, linear, .. }: &Statics) -> Vec<Self> {
+        let levers = Levers(&system.mesh, None);
+        let all = reactions(system, levers, &linear.loads, &linear.response.forces, |element| {
+            system.forces(element, &linear.states).0
         });
+        let summary = |(case, reactions): (usize, _)| {
+            let (energy, load_size) = (linear.response.energy[case], linear.sizes[case]);
+            Self {
+                energy,
+                load: Resultant::of_loads(levers, &linear.loads[case]),
+                load_size,
+                reactions,
+            }
+        };
+        all.into_iter().enumerate().map(summary).collect()
     }
-    resultant
+
+    pub fn of_equilibrium(
+        system: &System,
+        Equilibrium { state, response, .. }: &Equilibrium,
+    ) -> Self {
+        let (levers, loading) = (
+            Levers(&system.mesh, state.large.then_some(&state.values)),
+            state.loading(&system.model),
+        );
+        let situation = Situation {
+            loading: &loading,
+            large: state.large,
+            tangent: false,
+            step: None,
+            memory: None,
+        };
+        let forces = |element: &dyn Element| {
+            let force = element.respond(&System::gather(element, &state.values), &situation).force;
+            Mat::from_fn(force.len(), 1, |i, _| force[i])
+        };
+        let reactions = reactions(
+            system,
+            levers,
+            from_ref(&response.loads),
+            from_ref(&response.internal),
+            forces,
+        )
+        .swap_remove(0);
+        // A state that has been unloaded, or only strained, still has forces within it.
+        let load_size = system
+            .mesh
+            .force_size(&response.loads)
+            .max(response.peak_energy / system.model.parts[0].surface.size);
+        Self {
+            energy: response.energy,
+            load: Resultant::of_loads(levers, &response.loads),
+            load_size,
+            reactions,
+        }
+    }
 }
 
-/// The reaction of every support in every case, from the states, loads and internal forces.
-pub fn reactions(
+/// The reaction of every support in every case, from the loads, the internal forces and the
+/// local forces of the elements that belong to supports.
+fn reactions(
     system: &System,
-    states: &[Vec<f64>],
+    levers: Levers,
     loads: &[Vec<f64>],
     forces: &[Vec<f64>],
+    local: impl Fn(&dyn Element) -> Mat<f64>,
 ) -> Vec<Vec<Resultant>> {
-    let (mesh, supports) = (&system.mesh, &system.model.supports);
-    let mut all = vec![vec![Resultant::default(); supports.len()]; states.len()];
+    let (mesh, supports) = (&*system.mesh, &system.model.supports);
+    let mut all = vec![vec![Resultant::default(); supports.len()]; loads.len()];
     for element in &system.elements.all {
         let Some(support) = element.support() else { continue };
-        let (local, _) = system.forces(&**element, states);
+        let local = local(&**element);
         for (case, reactions) in all.iter_mut().enumerate() {
             for (freedom, force) in element.freedoms().iter().zip(local.col_as_slice(case)) {
-                reactions[support].add(mesh, freedom.index, -force * freedom.scale);
+                reactions[support].add(levers, freedom.index, -force * freedom.scale);
             }
         }
     }
@@ -87,7 +162,7 @@ pub fn reactions(
                 .collect();
             let rest = (residual(index) - shares.iter().sum::<f64>()) / group.len() as f64;
             for (k, &(_, support)) in group.iter().enumerate() {
-                reactions[support].add(mesh, index, shares.get(k).unwrap_or(&0.0) + rest);
+                reactions[support].add(levers, index, shares.get(k).unwrap_or(&0.0) + rest);
             }
         }
     }

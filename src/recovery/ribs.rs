@@ -1,10 +1,13 @@
 //! Forces along a rib.
 
+use super::material::Profile;
 use super::{Columns, Point};
+use crate::analysis::State;
 use crate::element::RibPoint;
-use crate::geometry::{Vec3, pair};
+use crate::geometry::pair;
 use crate::mesh::Mesh;
-use crate::model::{Case, Model};
+use crate::model::{Model, Place};
+use crate::section::Fibres;
 
 /// The layout of a row of [`rib_table`]. The forces are N, M, the lateral M, and T.
 pub const RIB_COLUMNS: Columns =
@@ -14,7 +17,7 @@ pub fn rib_table(
     model: &Model,
     mesh: &Mesh,
     index: usize,
-    (state, case): (&[f64], &Case),
+    state: &State,
     points: &[Point],
 ) -> Vec<f64> {
     let rib = &model.ribs[index];
@@ -23,6 +26,12 @@ pub fn rib_table(
         patch.axes[1 - along].locate(rib.place.span[1 - along][0], crate::mesh::Side::After);
     let [from, to] = patch.snapped(&rib.place.span)[along];
     let on_rib = |&(cell, _): &(usize, f64)| (from..to).contains(&patch.axes[along].lines[cell]);
+    let cells = |place: &Place| {
+        mesh.patches[place.part].pieces(&mesh.patches[place.part].snapped(&place.span))
+    };
+    let first_element = mesh.cells_before(mesh.patches.len())
+        + model.ribs[..index].iter().map(|rib| cells(&rib.place).len()).sum::<usize>();
+    let first_cell = cells(&rib.place)[0].cell[along];
     let (mut table, mut s) = (Vec::new(), 0.0);
     for (k, point) in points.iter().enumerate() {
         if k > 0 {
@@ -40,14 +49,22 @@ pub fn rib_table(
                 &patch.cell(pair(along, cell, across)),
                 pair(along, position, level),
             );
-            let moved: Vec3 =
-                section.displacement().iter().map(|(i, shift)| shift * state[*i]).sum();
-            let mut strains = section
-                .strains
-                .each_ref()
-                .map(|row| row.iter().map(|(i, c)| c * state[*i]).sum::<f64>());
-            strains[0] -= section.free_strain(rib, index, patch, case);
-            let forces = strains.into_iter().zip(RibPoint::stiffness(rib)).map(|(e, k)| e * k);
+            let (mut strain, moved) = section.respond(&state.values, state.large);
+            strain[0] -= state
+                .loading(model)
+                .sum(|case| section.free_strain(rib, index, patch, &model.cases[case]));
+            let mut force = RibPoint::modulus(rib) * strain;
+            if let Some(readings) = &state.readings {
+                let kept = readings[first_element + cell - first_cell].as_ref();
+                Profile::new(
+                    Fibres::of_profile(&rib.material, &rib.profile),
+                    &strain,
+                    kept,
+                    &[position],
+                    &mut force,
+                );
+            }
+            let forces = force.iter().copied();
             let [forward, side, up] = section.axes;
             let vectors = [section.site.frame.position + section.arm, forward, side, up, moved];
             let values = vectors.iter().flatten().copied().chain(forces);

@@ -3,14 +3,16 @@
 use nalgebra::{Matrix3, Rotation2, Vector2};
 use rayon::prelude::*;
 
+use super::material::Profile;
 use super::{Columns, Point};
+use crate::analysis::State;
 use crate::basis::{Coefficients, Spot, slot};
-use crate::element::{ShellPoints, fetch};
+use crate::element::{Readings, ShellPoints, fetch, rotation_vector, variable};
 use crate::error::{Interrupt, Result, refuse};
 use crate::geometry::Vec3;
 use crate::material::{turn_strain, turn_stress};
 use crate::mesh::{Cell, Mesh};
-use crate::model::Case;
+use crate::model::Loading;
 use crate::section::{Level, Strain, Wall};
 
 /// The layout of a row of [`Samples::table`].
@@ -29,6 +31,7 @@ pub const COLUMNS: Columns = &[
     ("faces", 2),
     // Membrane forces below this are round-off.
     ("noise", 1),
+    ("yielded", 1),
 ];
 
 /// The step, in a cell's coordinates, of the central differences that give shear forces.
@@ -46,6 +49,7 @@ struct Values {
     rotation: Vec3,
     strain: Strain,
     force: Strain,
+    profile: Profile,
 }
 
 impl Values {
@@ -56,6 +60,11 @@ impl Values {
         self.rotation += other.rotation * weight;
         self.strain += other.strain * weight;
         self.force += other.force * weight;
+        self.profile.groups.clone_from(&other.profile.groups);
+        self.profile.readings.resize(other.profile.readings.len(), [0.0; 4]);
+        for (sum, reading) in self.profile.readings.iter_mut().zip(&other.profile.readings) {
+            crate::dense::add_scaled(sum, reading, weight);
+        }
     }
 }
 
@@ -71,22 +80,50 @@ struct Record {
 
 pub struct Samples(Vec<Record>);
 
-fn evaluate(
-    cell: &Cell,
-    (fields, translation): &(Vec<Coefficients>, Vec3),
-    case: &Case,
-    position: [f64; 2],
-) -> Values {
-    let points = ShellPoints::new(cell, [&[position[0]], &[position[1]]]);
-    let (frame, wall) = (&points.frames[0], points.wall(0));
-    let elastic = points.elastic_strains(fields, case)[0];
+/// A cell in a state.
+struct Probe<'a> {
+    cell: &'a Cell<'a>,
+    fields: Vec<Coefficients>,
+    translation: Vec3,
+    state: &'a State,
+    loading: &'a Loading<'a>,
+    kept: Option<&'a Readings>,
+}
+
+impl<'a> Probe<'a> {
+    /// Points, with the total strain, the section forces and the fibres' readings at each.
+    fn sections(&self, along: [&[f64]; 2]) -> (ShellPoints<'a>, Vec<(Strain, Strain, Profile)>) {
+        let mut points = ShellPoints::new(self.cell, along);
+        let strains = points.output_strains(&self.fields, self.loading, self.state.large);
+        let section = |(k, elastic): (usize, Strain)| {
+            let (mut force, (fibres, free)) =
+                (points.wall(k).stiffness * elastic, points.fibres(self.loading, k));
+            let follows = self.state.readings.is_some();
+            let profile = if follows {
+                Profile::new(fibres, &(elastic + free), self.kept, &points.positions[k], &mut force)
+            } else {
+                Profile::default()
+            };
+            (elastic + free, force, profile)
+        };
+        let sections = strains.into_iter().enumerate().map(section).collect();
+        (points, sections)
+    }
+}
+
+fn evaluate(probe: &Probe, position: [f64; 2]) -> Values {
+    let (points, mut sections) = probe.sections([&[position[0]], &[position[1]]]);
+    let (frame, fields, (strain, force, profile)) =
+        (&points.frames[0], &probe.fields, sections.swap_remove(0));
+    let (displacement, rotation) = (probe.translation, Vec3::zeros());
     let mut values = Values {
         position: frame.position,
         axes: frame.axes,
-        displacement: *translation,
-        rotation: Vec3::zeros(),
-        strain: elastic + wall.free_strain(points.temperature(case, 0)),
-        force: wall.stiffness * elastic,
+        displacement,
+        rotation,
+        strain,
+        force,
+        profile,
     };
     let variables = points.variables(fields)[0];
     for field in 0..fields.len() {
@@ -100,16 +137,22 @@ fn evaluate(
             values.rotation += frame.normal().cross(&frame.axes[field - 3]) * jet[slot::VALUE];
         }
     }
+    if probe.state.large {
+        values.rotation = rotation_vector(
+            frame,
+            &[&variables.0[variable::SLOPE..][..6], &variables.0[variable::SHEAR..][..2]].concat(),
+        );
+    }
     if fields.len() == 3 {
         // A thin shell's shear force is the divergence of its moment.
         let mut shear = Vec3::zeros();
         for axis in 0..2 {
             let along = [position[axis] - STEP, position[axis] + STEP];
             let across = [position[1 - axis]];
-            let beside =
-                ShellPoints::new(cell, crate::geometry::pair(axis, &along[..], &across[..]));
-            for (k, strain) in beside.elastic_strains(fields, case).iter().enumerate() {
-                let (force, [a, b, _]) = (beside.wall(k).stiffness * strain, beside.frames[k].axes);
+            let (beside, sections) =
+                probe.sections(crate::geometry::pair(axis, &along[..], &across[..]));
+            for (k, (_, force, _)) in sections.iter().enumerate() {
+                let [a, b, _] = beside.frames[k].axes;
                 let moment: Matrix3<f64> = a * (a * force[3] + b * force[5]).transpose()
                     + b * (a * force[5] + b * force[4]).transpose();
                 shear += moment * frame.dual(axis) * ((k as f64 - 0.5) / STEP);
@@ -136,8 +179,8 @@ fn stencil(cell: &Cell, axis: usize, position: f64) -> Vec<(f64, f64)> {
 
 fn record(
     mesh: &Mesh,
-    state: &[f64],
-    case: &Case,
+    state: &State,
+    loading: &Loading,
     point: &Point,
     axis: Option<Vec3>,
 ) -> Result<Record> {
@@ -147,17 +190,19 @@ fn record(
     let mut values = Values::default();
     for (&(i, u), &(j, v)) in along_u.iter().flat_map(|u| along_v.iter().map(move |v| (u, v))) {
         let cell = patch.cell([i, j]);
-        let local: Vec<f64> = cell.freedoms().iter().map(|f| state[f.index] * f.scale).collect();
-        let fields = cell.fields(&local);
+        let (fields, translation) = cell.fields(&cell.gather(&state.values));
+        let element = mesh.cells_before(point.part) + i * patch.axes[1].cells() + j;
+        let kept = state.readings.as_ref().and_then(|readings| readings[element].as_ref());
+        let probe = Probe { cell: &cell, fields, translation, state, loading, kept };
         for (u, u_weight) in stencil(&cell, 0, u) {
             for (v, v_weight) in stencil(&cell, 1, v) {
-                values.add(&evaluate(&cell, &fields, case, [u, v]), share * u_weight * v_weight);
+                values.add(&evaluate(&probe, [u, v]), share * u_weight * v_weight);
             }
         }
         if let Some((pole, end)) = patch.part.surface.pole_under(&point.at.map(|t| [t; 2])) {
             let function =
                 cell.function(crate::geometry::pair(pole, end * patch.basis().order(), 0));
-            values.displacement = patch.vector(state, function);
+            values.displacement = patch.vector(&state.values, function);
         }
     }
     values.axes = values.axes.map(|axis| axis.normalize());
@@ -172,7 +217,7 @@ fn record(
             "axis= lies along the normal at {place}, so it gives no direction there. Choose another axis."
         );
     }
-    let (temperature, wall) = (case.temperature(point.part, spot), cell.wall(position));
+    let (temperature, wall) = (loading.temperature(point.part, spot), cell.wall(position));
     let spot = Spot { at: point.at, ..spot };
     Ok(Record {
         part: point.part,
@@ -188,13 +233,14 @@ impl Samples {
     /// With `axis`, direction 1 is its projection on the surface.
     pub fn new(
         mesh: &Mesh,
-        state: &[f64],
-        case: &Case,
+        state: &State,
+        loading: &Loading,
         points: &[Point],
         axis: Option<Vec3>,
         interrupt: &Interrupt,
     ) -> Result<Self> {
-        let one = |point| interrupt.check().and_then(|()| record(mesh, state, case, point, axis));
+        let one =
+            |point| interrupt.check().and_then(|()| record(mesh, state, loading, point, axis));
         points.par_iter().with_min_len(64).map(one).collect::<Result<_>>().map(Self)
     }
 
@@ -240,11 +286,13 @@ impl Samples {
             let largest = strain.fixed_rows::<3>(0).amax()
                 + strain.fixed_rows::<3>(3).amax() * (top - bottom);
             table.extend([bottom, top, 1e-4 * wall.typical_stiffness()[0] * largest]);
+            table.push(values.profile.yielded());
         }
         table
     }
 
-    /// Stresses (11, 22, 12, 13, 23) at each point, on the layer's own axes if `material_axes`.
+    /// Stresses (11, 22, 12, 13, 23) and the plastic strain at each point,
+    /// on the layer's own axes if `material_axes`.
     pub fn stresses(
         &self,
         mesh: &Mesh,
@@ -258,8 +306,18 @@ impl Samples {
             let (section, found) =
                 (&part.zones[part.zone(spot.inside)].section, wall.find(level, layer)?);
             let angle = if material_axes { section.layers[found.0].angle } else { *angle };
-            let shear = Vector2::new(values.force[6], values.force[7]);
-            table.extend(wall.stress(section, found, (&values.strain, shear), *temperature, angle));
+            let shear = Rotation2::new(-angle)
+                * wall
+                    .shear_shape(found.1)
+                    .component_mul(&Vector2::new(values.force[6], values.force[7]));
+            let [low, high] = [0, 1].map(|k| wall.levels[found.0 + k]);
+            let read = values.profile.at(found.0, ((found.1 - low) / (high - low)).clamp(0.0, 1.0));
+            let (plane, plastic) = read.unwrap_or_else(|| {
+                (wall.stress(section, found, &values.strain, *temperature), 0.0)
+            });
+            table.extend(
+                (turn_stress(angle) * plane).iter().chain(&shear).chain(&[plastic.max(0.0)]),
+            );
         }
         Ok(table)
     }
@@ -276,7 +334,10 @@ impl Samples {
                 );
             };
             let [bottom, top] = wall.faces();
-            Ok(bars.stress(section.offset, top - bottom, share, &values.strain, *temperature))
+            let read = values.profile.at(section.layers.len() + index, share).map(|read| read.0[0]);
+            Ok(read.unwrap_or_else(|| {
+                bars.stress(section.offset, top - bottom, share, &values.strain, *temperature)
+            }))
         };
         self.0.iter().map(one).collect()
     }

@@ -1,10 +1,12 @@
 //! Through the thickness: layers, offsets, smeared bars and ribs, and the profiles of line ribs.
 
+mod fibres;
 mod profile;
 mod wall;
 
 use serde::{Deserialize, Serialize};
 
+pub use fibres::{Fibre, Fibres, Reading, Response};
 pub use profile::Profile;
 pub use wall::{Level, Modulus, Strain, Wall};
 
@@ -42,6 +44,10 @@ impl Smeared {
         [lever, if lever.abs() <= thickness / 2.0 { lever } else { 0.0 }]
     }
 
+    fn depth(&self) -> f64 {
+        (12.0 * self.inertia / self.area).sqrt()
+    }
+
     /// The axial stress, a `share` of the way from the bottom of the bars to their top.
     pub fn stress(
         &self,
@@ -52,7 +58,7 @@ impl Smeared {
         temperature: [f64; 2],
     ) -> f64 {
         let [lever, heated] = self.levers(thickness);
-        let z = offset + lever + (share - 0.5) * (12.0 * self.inertia / self.area).sqrt();
+        let z = offset + lever + (share - 0.5) * self.depth();
         let total =
             turn_strain(self.angle) * (strain.fixed_rows::<3>(0) + strain.fixed_rows::<3>(3) * z);
         let free = self.material.expansion[0] * (temperature[0] + temperature[1] * heated);
@@ -73,6 +79,15 @@ pub struct Section {
 }
 
 impl Section {
+    pub fn is_linear(&self) -> bool {
+        let mut materials = self
+            .layers
+            .iter()
+            .map(|layer| &layer.material)
+            .chain(self.smeared.iter().map(|bars| &bars.material));
+        materials.all(|material| material.law.is_none())
+    }
+
     pub fn is_uniform(&self) -> bool {
         self.layers.iter().all(|layer| layer.thickness.is_constant())
     }

@@ -7,7 +7,7 @@ use super::Section;
 use crate::basis::{Spot, gauss};
 use crate::error::{Result, refuse, short};
 use crate::geometry::Vec3;
-use crate::material::{turn_strain, turn_stress};
+use crate::material::turn_strain;
 
 /// Membrane strains (11, 22, twice 12), curvatures (likewise) and transverse shears (13, 23).
 /// The forces that work on them, N, M and Q, have the same layout.
@@ -31,10 +31,8 @@ pub struct Wall {
     /// The heights of the faces and interfaces above the surface, from the bottom up.
     pub levels: Vec<f64>,
     pub stiffness: Modulus,
-    /// Per unit area.
-    pub mass: f64,
-    /// The first moment of the mass about the surface.
-    pub mass_moment: f64,
+    /// The mass per unit area, and its first and second moments about the surface.
+    pub mass: [f64; 3],
     /// The strains of a free piece, per unit of mean temperature and of its gradient.
     thermal: [Strain; 2],
     moduli: Vec<Matrix3<f64>>,
@@ -52,8 +50,7 @@ impl Wall {
         let mut wall = Self {
             levels,
             stiffness: SMatrix::zeros(),
-            mass: 0.0,
-            mass_moment: 0.0,
+            mass: [0.0; 3],
             thermal: [Strain::zeros(); 2],
             moduli: section.layers.iter().map(|l| l.material.plane_stress(l.angle)).collect(),
             neutral: [[0.0; 2]; 2],
@@ -104,8 +101,7 @@ impl Wall {
                 rows += restraint * moment;
             }
         }
-        self.mass += density * moments[0];
-        self.mass_moment += density * moments[1];
+        crate::dense::add_scaled(&mut self.mass, &moments, density);
     }
 
     fn add_smeared(&mut self, bars: &super::Smeared, offset: f64, thickness: f64) {
@@ -143,7 +139,7 @@ impl Wall {
     }
 
     /// Transverse shear stress per unit shear force, from equilibrium in cylindrical bending.
-    fn shear_shape(&self, z: f64) -> Vector2<f64> {
+    pub fn shear_shape(&self, z: f64) -> Vector2<f64> {
         Vector2::from_fn(|i, _| {
             let [neutral, stiffness] = self.neutral[i];
             let layers = self.moduli.iter().zip(self.levels.windows(2));
@@ -191,22 +187,17 @@ impl Wall {
         Ok((layer.unwrap_or(below), z))
     }
 
-    /// Stresses (11, 22, 12, 13, 23) at height `z` in a layer, on axes turned by `angle`.
+    /// The stresses (11, 22, 12) at height `z` in a layer, if it is linear.
     pub fn stress(
         &self,
         section: &Section,
         (layer, z): (usize, f64),
-        (strain, shear_force): (&Strain, Vector2<f64>),
+        strain: &Strain,
         temperature: [f64; 2],
-        angle: f64,
-    ) -> [f64; 5] {
+    ) -> Vec3 {
         let own = &section.layers[layer];
         let warming = temperature[0] + temperature[1] * (z - section.offset);
         let total = strain.fixed_rows::<3>(0) + strain.fixed_rows::<3>(3) * z;
-        let elastic = total - own.material.thermal_strain(own.angle) * warming;
-        let plane = turn_stress(angle) * self.moduli[layer] * elastic;
-        let shear =
-            nalgebra::Rotation2::new(-angle) * self.shear_shape(z).component_mul(&shear_force);
-        [plane[0], plane[1], plane[2], shear[0], shear[1]]
+        self.moduli[layer] * (total - own.material.thermal_strain(own.angle) * warming)
     }
 }

@@ -5,8 +5,8 @@
 
 use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rayon::prelude::*;
 
@@ -38,8 +38,8 @@ impl Columns {
     }
 }
 
-pub struct Factor<'a> {
-    pub(super) panels: &'a Panels,
+pub struct Factor {
+    pub(super) panels: Arc<Panels>,
     pub(super) columns: Vec<Columns>,
 }
 
@@ -50,11 +50,13 @@ struct Elimination<'a> {
     done: Vec<OnceLock<Columns>>,
 }
 
-impl<'a> Factor<'a> {
-    /// The inner error is the first equation found to have a zero pivot.
+impl Factor {
+    /// The inner error is the first equation found to have a zero pivot. The memory of a `spent`
+    /// factor of the same panels is used again.
     pub fn new(
-        panels: &'a Panels,
+        panels: &Arc<Panels>,
         matrix: &BlockMatrix,
+        spent: Option<Self>,
         interrupt: &Interrupt,
     ) -> Result<std::result::Result<Self, usize>> {
         let work = Elimination {
@@ -65,6 +67,11 @@ impl<'a> Factor<'a> {
         let waiting: Vec<AtomicUsize> =
             panels.list.iter().map(|panel| panel.children.into()).collect();
         let failure = OnceLock::new();
+        let spare: Vec<_> = spent
+            .into_iter()
+            .flat_map(|factor| factor.columns)
+            .map(|columns| Mutex::new(columns.strips))
+            .collect();
         // Whoever finishes the last child of a panel goes on to the panel.
         let climb = |leaf: usize| {
             let mut next = Some(leaf);
@@ -72,7 +79,11 @@ impl<'a> Factor<'a> {
                 next.filter(|_| interrupt.check().is_ok() && failure.get().is_none())
             {
                 let panel = &panels.list[index];
-                let columns = work.done[index].get_or_init(|| work.eliminate(panel));
+                let strips = spare
+                    .get(index)
+                    .and_then(|strips| Some(std::mem::take(&mut *strips.lock().ok()?)));
+                let columns = work.eliminate(panel, strips.unwrap_or_default());
+                let columns = work.done[index].get_or_init(|| columns);
                 if let Some(k) = columns.pivots.iter().position(|pivot| !pivot.is_normal()) {
                     failure.get_or_init(|| panels.starts[panel.own.start] + k);
                 }
@@ -87,7 +98,7 @@ impl<'a> Factor<'a> {
         interrupt.check()?;
         let columns =
             work.done.into_iter().map(|columns| columns.into_inner().unwrap_or_default()).collect();
-        Ok(failure.into_inner().map_or(Ok(Self { panels, columns }), Err))
+        Ok(failure.into_inner().map_or(Ok(Self { panels: panels.clone(), columns }), Err))
     }
 
     pub fn pivots(&self) -> impl Iterator<Item = f64> {
@@ -122,7 +133,7 @@ impl Band<'_> {
 }
 
 impl Elimination<'_> {
-    fn eliminate(&self, panel: &Panel) -> Columns {
+    fn eliminate(&self, panel: &Panel, mut strips: Vec<Strip>) -> Columns {
         let (width, tiles) = (panel.width(), panel.height().div_ceil(ROWS));
         let band = tiles.div_ceil(tiles.div_ceil(BAND));
         let runs: Vec<_> = panel
@@ -130,7 +141,7 @@ impl Elimination<'_> {
             .iter()
             .map(|(source, blocks)| runs(&self.panels.list[*source], blocks.start, panel))
             .collect();
-        let mut strips = vec![Strip::ZERO; tiles * width];
+        strips.resize(tiles * width, Strip::ZERO);
         strips.par_chunks_mut(band * width).enumerate().for_each(|(index, out)| {
             SCRATCH.with_borrow_mut(|(sums, right)| {
                 let first = index * band * ROWS;

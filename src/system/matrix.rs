@@ -6,6 +6,9 @@ use faer::Mat;
 
 use super::numbering::{Link, positions, running_sum};
 use super::ordering::Graph;
+use super::solve::by_octets;
+use crate::dense::{COLUMNS, add_scaled, vectorised};
+use crate::element::Tangent;
 
 /// The blocks of one block column form one dense, column-major strip.
 pub struct Pattern {
@@ -106,6 +109,68 @@ impl BlockMatrix {
         }
     }
 
+    /// `self + factor * other`.
+    pub fn plus(&self, other: &Self, factor: f64) -> Self {
+        Self {
+            pattern: self.pattern.clone(),
+            values: self.values.iter().zip(&other.values).map(|(a, b)| a + factor * b).collect(),
+        }
+    }
+
+    /// The product with some columns. The part above the diagonal blocks is the transpose of that
+    /// below, times `mirror`.
+    pub fn multiply(&self, columns: &Mat<f64>, mirror: f64) -> Mat<f64> {
+        by_octets(columns, |values| {
+            let mut sums = vec![[0.0; COLUMNS]; values.len()];
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (block, rows) in self.pattern.columns.iter().enumerate() {
+                        let (strip, height) = self.strip(block);
+                        for (j, column) in (self.pattern.starts[block]..).zip(strip.chunks(height))
+                        {
+                            let (own, mut mirrored) = (values[j], [[0.0; COLUMNS]; 2]);
+                            for &(row, offset) in rows {
+                                let range = self.pattern.starts[row]..self.pattern.starts[row + 1];
+                                let mut sum = [0.0; COLUMNS];
+                                for ((entry, out), value) in column[offset..]
+                                    .iter()
+                                    .zip(&mut sums[range.clone()])
+                                    .zip(&values[range])
+                                {
+                                    add_scaled(out, &own, *entry);
+                                    add_scaled(&mut sum, value, *entry);
+                                }
+                                add_scaled(&mut mirrored[usize::from(row != block)], &sum, mirror);
+                            }
+                            add_scaled(&mut sums[j], &mirrored[1], 1.0);
+                        }
+                    }
+                },
+            );
+            *values = sums;
+        })
+    }
+
+    /// The largest entry, relative to the roots of its row's and its column's `diagonal`.
+    pub fn largest_scaled(&self, diagonal: &[f64]) -> f64 {
+        let (starts, mut largest) = (&self.pattern.starts, 0.0);
+        let scales: Vec<f64> =
+            diagonal.iter().map(|d| if *d > 0.0 { d.sqrt().recip() } else { 0.0 }).collect();
+        for (block, rows) in self.pattern.columns.iter().enumerate() {
+            let (strip, height) = self.strip(block);
+            for (own, column) in scales[starts[block]..].iter().zip(strip.chunks(height)) {
+                for &(row, offset) in rows {
+                    let entries =
+                        column[offset..].iter().zip(&scales[starts[row]..starts[row + 1]]);
+                    largest = entries
+                        .fold(largest, |m: f64, (entry, scale)| m.max((entry * scale * own).abs()));
+                }
+            }
+        }
+        largest
+    }
+
     pub fn diagonal(&self) -> Vec<f64> {
         let own = |block| (0..self.pattern.size(block)).map(move |k| self.entry(block, k, k));
         (0..self.pattern.columns.len()).flat_map(own).collect()
@@ -138,5 +203,29 @@ impl BlockMatrix {
         let (columns, values) =
             rows.into_iter().flatten().map(|(j, value)| (j as i64, value)).unzip();
         Csr { values, columns, starts }
+    }
+}
+
+/// A sum of tangents, as its symmetric part and any skew part.
+pub struct Tangents {
+    pub symmetric: BlockMatrix,
+    pub skew: Option<BlockMatrix>,
+}
+
+impl Tangents {
+    pub fn new(symmetric: BlockMatrix) -> Self {
+        Self { symmetric, skew: None }
+    }
+
+    pub fn add(&mut self, links: &[Link], tangent: Tangent, weight: f64) {
+        let Some(matrix) = tangent.stiffness.filter(|_| weight != 0.0) else { return };
+        if tangent.symmetric && weight == 1.0 {
+            return self.symmetric.add(links, &matrix);
+        }
+        let transposed = matrix.transpose().to_owned();
+        self.symmetric.add(links, &((&matrix + &transposed) * (weight / 2.0)));
+        let skew =
+            self.skew.get_or_insert_with(|| BlockMatrix::zeros(self.symmetric.pattern.clone()));
+        skew.add(links, &((matrix - transposed) * (weight / 2.0)));
     }
 }

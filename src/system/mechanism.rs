@@ -60,7 +60,8 @@ impl Motions {
     }
 }
 
-pub fn check_rigid_motions(model: &Model, junctions: &[Junction]) -> Result<()> {
+/// The motions, and the free ones as columns.
+fn free_motions(model: &Model, junctions: &[Junction]) -> (Motions, Mat<f64>) {
     let whole = |part: usize| Place { part, span: model.parts[part].surface.span() };
     let points: Vec<Vec3> = (0..model.parts.len())
         .flat_map(|part| {
@@ -110,13 +111,24 @@ pub fn check_rigid_motions(model: &Model, junctions: &[Junction]) -> Result<()> 
         }
     }
 
-    let Ok(eigen) = motions.gram.self_adjoint_eigen(Side::Lower) else { return Ok(()) };
+    let Ok(eigen) = motions.gram.self_adjoint_eigen(Side::Lower) else {
+        return (motions, Mat::new());
+    };
     let values = eigen.S().column_vector();
     let free = values.iter().take_while(|&&value| value <= 1e-14 * values[count - 1]).count();
+    (motions, eigen.U().subcols(0, free).to_owned())
+}
+
+pub fn count_rigid_motions(model: &Model, junctions: &[Junction]) -> usize {
+    free_motions(model, junctions).1.ncols()
+}
+
+pub fn check_rigid_motions(model: &Model, junctions: &[Junction]) -> Result<()> {
+    let (motions, free) = free_motions(model, junctions);
     let mut lines = Vec::new();
     for (index, part) in model.parts.iter().enumerate() {
-        let modes = (0..free)
-            .map(|mode| std::array::from_fn(|k| eigen.U()[(6 * index + (k + 3) % 6, mode)]));
+        let modes = (0..free.ncols())
+            .map(|mode| std::array::from_fn(|k| free[(6 * index + (k + 3) % 6, mode)]));
         let mut names: Vec<String> = (echelon(modes.collect()).into_iter())
             .map(|mode| {
                 motions.describe(
@@ -133,6 +145,11 @@ pub fn check_rigid_motions(model: &Model, junctions: &[Junction]) -> Result<()> 
     if lines.is_empty() {
         return Ok(());
     }
+    let mut loose = Vec::new();
+    crate::mesh::warn_of_loose_edges(model, junctions, &mut loose);
+    lines.extend(
+        loose.iter().take(3).map(|text| format!("Note that {}", text.trim_end_matches('.'))),
+    );
     let cure = if model.parts.len() > 1 { "Add supports or joints" } else { "Add supports" };
     Err(Error::Mechanism(format!(
         "{}. {cure} that prevent this, even if the loads do not cause it.",

@@ -1,6 +1,8 @@
 //! The equations: numbering, ordering, assembly and factorisation.
 
+mod eigen;
 mod factor;
+mod krylov;
 mod matrix;
 mod mechanism;
 mod numbering;
@@ -13,25 +15,27 @@ use std::sync::Arc;
 use faer::Mat;
 use rayon::prelude::*;
 
+pub use eigen::Pencil;
 pub use factor::Factor;
-pub use matrix::{BlockMatrix, Csr};
-pub use mechanism::check_rigid_motions;
+pub use krylov::solve_unsymmetric;
+pub use matrix::{BlockMatrix, Csr, Tangents};
+pub use mechanism::{check_rigid_motions, count_rigid_motions};
 pub use numbering::Numbering;
 pub use panels::Panels;
 
 use crate::element::{Element, Elements, Enforcement, load_vector};
 use crate::error::{Interrupt, Result};
 use crate::mesh::{Freedom, Mesh, check_memory};
-use crate::model::Model;
+use crate::model::{Loading, Model};
 
 /// A model with its elements and its numbered equations.
 pub struct System {
-    pub model: Model,
-    pub mesh: Mesh,
+    pub model: Arc<Model>,
+    pub mesh: Arc<Mesh>,
     pub elements: Elements,
     pub numbering: Numbering,
     pub pattern: Arc<matrix::Pattern>,
-    pub panels: Panels,
+    pub panels: Arc<Panels>,
 }
 
 /// Internal forces on every entry of the state vector, and energies, for each case.
@@ -45,7 +49,7 @@ pub struct Response {
 impl System {
     /// Refuses a model whose solution needs more than `memory` bytes.
     pub fn new(
-        model: Model,
+        model: Arc<Model>,
         mesh: Mesh,
         enforcement: Enforcement,
         memory: f64,
@@ -59,11 +63,57 @@ impl System {
         interrupt.check()?;
         numbering.reorder(&order);
         let pattern = Arc::new(matrix::Pattern::new(&graph, &order, numbering.starts.clone()));
-        let panels = Panels::new(&tree, &pattern);
-        let entries =
-            panels.entries() + pattern.entries() + 6 * elements.freedoms * model.cases.len();
-        check_memory(numbering.unknowns as f64, 8.0 * entries as f64, memory)?;
-        Ok(Self { model, mesh, elements, numbering, pattern, panels })
+        let panels = Arc::new(Panels::new(&tree, &pattern));
+        let system = Self { model, mesh: Arc::new(mesh), elements, numbering, pattern, panels };
+        system.check_memory([1, 1, 6 * system.model.cases.len()], memory)?;
+        Ok(system)
+    }
+
+    /// Refuses a job that holds so many factors, matrices and vectors, if they do not fit.
+    pub fn check_memory(
+        &self,
+        [factors, matrices, vectors]: [usize; 3],
+        memory: f64,
+    ) -> Result<()> {
+        let entries = factors * self.panels.entries()
+            + matrices * self.pattern.entries()
+            + vectors * self.elements.freedoms;
+        check_memory(self.numbering.unknowns as f64, 8.0 * entries as f64, memory)
+    }
+
+    /// The negative pivots of a factor beyond the multipliers' own, or None if it lacks those.
+    pub fn instabilities(&self, factor: &Factor) -> Option<usize> {
+        factor
+            .pivots()
+            .filter(|&pivot| pivot < 0.0)
+            .count()
+            .checked_sub(self.numbering.equations() - self.numbering.unknowns)
+    }
+
+    /// The one assembly loop. Elements are computed side by side, but absorbed in their order, so
+    /// that sums do not depend on the number of threads.
+    pub fn sweep<T: Send>(
+        &self,
+        elements: &[Box<dyn Element>],
+        compute: impl Fn(usize, &dyn Element) -> T + Sync,
+        mut absorb: impl FnMut(&dyn Element, T) + Send,
+        interrupt: &Interrupt,
+    ) -> Result<()> {
+        let size =
+            if rayon::current_num_threads() == 1 { 1 } else { 8 * rayon::current_num_threads() };
+        let mut ready: Vec<(usize, T)> = Vec::new();
+        for first in (0..elements.len() + size).step_by(size) {
+            interrupt.check()?;
+            let batch = (first..elements.len().min(first + size))
+                .into_par_iter()
+                .map(|k| (k, compute(k, &*elements[k])));
+            ready = rayon::join(
+                || ready.into_iter().for_each(|(k, found)| absorb(&*elements[k], found)),
+                || batch.collect(),
+            )
+            .1;
+        }
+        Ok(())
     }
 
     /// Sums the matrices that `matrix_of` gives for the elements.
@@ -73,23 +123,21 @@ impl System {
         interrupt: &Interrupt,
     ) -> Result<BlockMatrix> {
         let mut sum = BlockMatrix::zeros(self.pattern.clone());
-        let compute = |batch: &[Box<dyn Element>]| -> Vec<_> {
-            let one = |element: &dyn Element| {
-                Some((self.numbering.links(element.freedoms()), matrix_of(element)?))
-            };
-            batch.par_iter().filter_map(|element| one(&**element)).collect()
+        let compute = |_, element: &dyn Element| {
+            Some((matrix_of(element)?, self.numbering.links(element.freedoms())))
         };
-        // Sums are taken in the elements' order, so they do not depend on the number of threads.
-        let size =
-            if rayon::current_num_threads() == 1 { 1 } else { 16 * rayon::current_num_threads() };
-        let mut ready = Vec::new();
-        for batch in self.elements.all.chunks(size).chain([&[][..]]) {
-            interrupt.check()?;
-            let add =
-                || ready.iter().for_each(|(links, matrix): &(Vec<_>, _)| sum.add(links, matrix));
-            ready = rayon::join(add, || compute(batch)).1;
-        }
+        self.sweep(
+            &self.elements.all,
+            compute,
+            |_, found| found.iter().for_each(|(matrix, links)| sum.add(links, matrix)),
+            interrupt,
+        )?;
         Ok(sum)
+    }
+
+    /// An element's local unknowns in a state.
+    pub fn gather(element: &dyn Element, state: &[f64]) -> Vec<f64> {
+        element.freedoms().iter().map(|freedom| state[freedom.index] * freedom.scale).collect()
     }
 
     /// The applied loads of every case, on the state vector.
@@ -120,30 +168,29 @@ impl System {
 
     fn respond_with(
         &self,
-        wanted: impl Fn(&dyn Element) -> bool,
+        wanted: impl Fn(&dyn Element) -> bool + Sync,
         states: &[Vec<f64>],
         interrupt: &Interrupt,
     ) -> Result<Response> {
-        let elements: Vec<&dyn Element> =
-            self.elements.all.iter().map(|e| &**e).filter(|e| wanted(*e)).collect();
         let zeros = vec![0.0; states.len()];
         let forces = vec![vec![0.0; self.elements.freedoms]; states.len()];
         let mut response = Response { forces, energy: zeros.clone(), slack: zeros };
-        for batch in elements.chunks(256) {
-            interrupt.check()?;
-            let results: Vec<_> =
-                batch.par_iter().map(|element| self.forces(*element, states)).collect();
-            for (element, (forces, energies)) in batch.iter().zip(results) {
-                for (case, sum) in response.forces.iter_mut().enumerate() {
-                    for (freedom, force) in element.freedoms().iter().zip(forces.col_as_slice(case))
-                    {
-                        sum[freedom.index] += force * freedom.scale;
-                    }
-                    response.energy[case] += energies[case];
-                    response.slack[case] += if element.is_tie() { energies[case] } else { 0.0 };
+        let absorb = |element: &dyn Element, found: Option<(Mat<f64>, Vec<f64>)>| {
+            let Some((forces, energies)) = found else { return };
+            for (case, sum) in response.forces.iter_mut().enumerate() {
+                for (freedom, force) in element.freedoms().iter().zip(forces.col_as_slice(case)) {
+                    sum[freedom.index] += force * freedom.scale;
                 }
+                response.energy[case] += energies[case];
+                response.slack[case] += if element.is_tie() { energies[case] } else { 0.0 };
             }
-        }
+        };
+        self.sweep(
+            &self.elements.all,
+            |_, element| wanted(element).then(|| self.forces(element, states)),
+            absorb,
+            interrupt,
+        )?;
         Ok(response)
     }
 
@@ -153,6 +200,6 @@ impl System {
         let local = Mat::from_fn(freedoms.len(), states.len(), |i, case| {
             states[case][freedoms[i].index] * freedoms[i].scale
         });
-        element.forces(&local, &self.model.cases)
+        element.forces(&local, &Loading::each(&self.model.cases))
     }
 }

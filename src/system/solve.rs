@@ -62,30 +62,36 @@ fn backward(columns: &Columns, local: &mut [Octet]) {
     }
 }
 
-impl Factor<'_> {
+/// Transforms the columns of a matrix, eight at a time.
+pub(super) fn by_octets(
+    columns: &Mat<f64>,
+    transform: impl Fn(&mut Vec<Octet>) + Sync,
+) -> Mat<f64> {
+    let (rows, count) = columns.shape();
+    let one = |first: usize| {
+        let mut values = vec![[0.0; COLUMNS]; rows];
+        for j in first..count.min(first + COLUMNS) {
+            values
+                .iter_mut()
+                .zip(columns.col_as_slice(j))
+                .for_each(|(row, value)| row[j - first] = *value);
+        }
+        transform(&mut values);
+        values
+    };
+    let found: Vec<Vec<Octet>> = (0..count).into_par_iter().step_by(COLUMNS).map(one).collect();
+    Mat::from_fn(rows, count, |i, j| found[j / COLUMNS][i][j % COLUMNS])
+}
+
+impl Factor {
     /// Replaces right-hand sides by solutions.
     pub fn solve(&self, sides: &mut Mat<f64>) {
-        let (rows, count) = sides.shape();
-        let solve = |first: usize| {
-            let entry =
-                |i: usize, j: usize| if first + j < count { sides[(i, first + j)] } else { 0.0 };
-            let mut values: Vec<Octet> =
-                (0..rows).map(|i| std::array::from_fn(|j| entry(i, j))).collect();
+        *sides = by_octets(sides, |values| {
             vectorised(
                 #[inline(always)]
-                || self.solve_octets(&mut values),
-            );
-            values
-        };
-        let solved: Vec<Vec<Octet>> =
-            (0..count).into_par_iter().step_by(COLUMNS).map(solve).collect();
-        for j in 0..count {
-            sides
-                .col_as_slice_mut(j)
-                .iter_mut()
-                .zip(&solved[j / COLUMNS])
-                .for_each(|(out, row)| *out = row[j % COLUMNS]);
-        }
+                || self.solve_octets(values),
+            )
+        });
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ from . import diagram, surfaces, thickness
 from .common import Quantity
 
 if TYPE_CHECKING:
-    from .._results import Point, Result
+    from .._results import Point, Response
 
 
 class Plots:
@@ -22,7 +22,7 @@ class Plots:
     multiplied by `scale`, and `unit` is written beside their name: ``scale=1e-6, unit="MPa"``.
     """
 
-    def __init__(self, result: "Result") -> None:
+    def __init__(self, result: "Response") -> None:
         self._result = result
 
     def diagram(
@@ -87,6 +87,12 @@ class Plots:
             place, quantity = None, place
         wanted = Quantity(quantity, z, layer, axis, scale, unit)
         return surfaces.draw_contour(self._result, place, wanted, flat, ax)
+
+    def yielded(
+        self, place: Place | None = None, *, flat: bool | None = None, ax: Axes | None = None
+    ) -> Axes:
+        """The yielded zone: the share of the wall's depth that has yielded, as a contour."""
+        return self.contour(place, "yielded", flat=flat, ax=ax)
 
     def deformed(self, scale: float | None = None, *, ax: Axes | None = None) -> Axes:
         """The deformed shape in 3D, coloured by displacement, over the undeformed edges.

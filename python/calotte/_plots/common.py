@@ -12,7 +12,7 @@ from .._sample import RibSample, Sample, quantity
 
 if TYPE_CHECKING:
     from .._places import Place, Rib
-    from .._results import Result
+    from .._results import Response
 
 POSITIVE, NEGATIVE, INK = "#1f5fa8", "#c0392b", "#222222"
 COLOURS = (POSITIVE, NEGATIVE, "#2a8a55", "#b9770e", "#7d3c98", "#555555", "#148f9c")
@@ -35,7 +35,7 @@ class Quantity:
         return f"{self.name}{'' if self.layer is None else f', layer {self.layer}'}{self.unit}"
 
     def sample(
-        self, result: "Result", place: "Place | Rib", on: "Place | None" = None
+        self, result: "Response", place: "Place | Rib", on: "Place | None" = None
     ) -> Sample | RibSample:
         """The results on a place."""
         found: Sample | RibSample = result.at(place, on=on, axis=self.axis)  # type: ignore[arg-type]
@@ -78,7 +78,7 @@ def legend(ax: Axes, **options: Any) -> None:
 def figure_text(value: float) -> str:
     """A value to four digits, with a true minus sign."""
     rounded = float(f"{value:.4g}")
-    return (f"{rounded:,.0f}" if 1e4 <= abs(rounded) < 1e7 else f"{rounded:.4g}").replace(
+    return (f"{rounded:,.0f}" if 1e4 <= abs(rounded) < 1e10 else f"{rounded:.4g}").replace(
         "-", "\N{MINUS SIGN}"
     )
 

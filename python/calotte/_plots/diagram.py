@@ -15,7 +15,7 @@ from . import common
 from .common import COLOURS, INK, NEGATIVE, POSITIVE, Quantity
 
 if TYPE_CHECKING:
-    from .._results import Result
+    from .._results import Response
 
 
 class _Run(NamedTuple):
@@ -107,7 +107,8 @@ def _draw_flat(ax: Axes, s: Array, curves: dict[str, Array]) -> None:
         ax.plot(s, values, color=colour, label=level or None)
         if len(curves) == 1:
             ax.fill_between(s, values, color=colour, alpha=0.12, linewidth=0)
-        for k in peaks(s, values, 7 // len(curves)):
+        is_seen = abs(values).max() > 0.01 * max(abs(other).max() for other in curves.values())
+        for k in peaks(s, values, 7 // len(curves)) if is_seen or len(curves) == 1 else ():
             ax.scatter(s[k], values[k], 12, colour, zorder=3)
             is_highest = all(values[k] >= other[k] for other in curves.values())
             up = is_highest if len(curves) > 1 else values[k] >= 0
@@ -167,7 +168,12 @@ def _draw_on_outline(ax: Axes, runs: list[_Run]) -> list[str]:
 
 
 def draw(
-    result: "Result", line: Any, wanted: Quantity, on: Place | None, outline: bool, ax: Axes | None
+    result: "Response",
+    line: Any,
+    wanted: Quantity,
+    on: Place | None,
+    outline: bool,
+    ax: Axes | None,
 ) -> Axes:
     """See `Plots.diagram`."""
     lines = list(line) if isinstance(line, list | tuple) and line else [line]

@@ -19,7 +19,7 @@ from . import common
 from .common import INK, Quantity
 
 if TYPE_CHECKING:
-    from .._results import Result
+    from .._results import Response
 
 
 def _on_grid(sample: Sample, values: Array) -> Array:
@@ -78,7 +78,7 @@ def _borders(shape: Array) -> list[Array]:
 
 
 def draw_contour(
-    result: "Result", place: Any, wanted: Quantity, flat: bool | None, ax: Axes | None
+    result: "Response", place: Any, wanted: Quantity, flat: bool | None, ax: Axes | None
 ) -> Axes:
     """See `Plots.contour`."""
     parts = result._description.parts
@@ -129,7 +129,7 @@ def draw_contour(
     return finished
 
 
-def draw_deformed(result: "Result", scale: float | None, ax: Axes | None) -> Axes:
+def draw_deformed(result: "Response", scale: float | None, ax: Axes | None) -> Axes:
     """See `Plots.deformed`."""
     samples = [result.at(part) for part in result._description.parts]
     shapes = [_on_grid(sample, sample.xyz) for sample in samples]
@@ -143,6 +143,8 @@ def draw_deformed(result: "Result", scale: float | None, ax: Axes | None) -> Axe
             if largest > 1e-100
             else 1.0
         )
+        # Displacements that are large already are drawn as they are.
+        scale = 1.0 if scale < 3 and hasattr(result, "stable") else scale
     scale = _checks.positive("scale", scale)
     drawn, colours = common.axes(ax, solid=True), _colours(sizes)
     moved = [shape + scale * shift for shape, shift in zip(shapes, shifts, strict=True)]

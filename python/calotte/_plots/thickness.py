@@ -13,11 +13,11 @@ from . import common
 from .common import COLOURS, INK, Quantity
 
 if TYPE_CHECKING:
-    from .._results import Result
+    from .._results import Response
 
 
 def draw(
-    result: "Result", point: Any, wanted: list[Quantity], on: Place | None, ax: Axes | None
+    result: "Response", point: Any, wanted: list[Quantity], on: Place | None, ax: Axes | None
 ) -> Axes:
     """See `Plots.through_thickness`."""
     sample = result.at(point, on=on, axis=wanted[0].axis)

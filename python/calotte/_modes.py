@@ -1,0 +1,153 @@
+"""Linear buckling and free vibration."""
+
+from collections.abc import Sequence
+from typing import Any, Generic, TypeVar, overload
+
+import numpy as np
+
+from . import _checks, _core, _memory
+from ._analysis import describe
+from ._checks import Array, read_only
+from ._description import Description
+from ._display import html_rows
+from ._errors import ModelError, warn
+from ._model import Model
+from ._results import Response
+
+MOST_MODES = 200
+
+_T = TypeVar("_T")
+
+
+class Series(Sequence[_T], Generic[_T]):
+    """A sequence of results."""
+
+    _items: tuple[_T, ...]
+
+    @overload
+    def __getitem__(self, index: int) -> _T: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[_T]: ...
+
+    def __getitem__(self, index: int | slice) -> _T | Sequence[_T]:
+        return self._items[index]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+
+class Mode(Response):
+    """The shape of a buckle or of a vibration, scaled so that its largest displacement is 1.
+
+    Its stresses are those of that displacement. `plot.deformed()` draws it.
+    """
+
+
+class BucklingMode(Mode):
+    """A buckling mode. `factor` times the case's loads buckle the structure in this shape."""
+
+    factor: float
+
+
+class VibrationMode(Mode):
+    """A mode of vibration. `frequency` is in cycles per unit of time: Hz in SI units."""
+
+    frequency: float
+
+
+class Buckling(Series[BucklingMode]):
+    """Buckling modes. `factors` holds their positive load factors, rising."""
+
+    def __init__(
+        self, case: str, description: Description, solution: _core.Solution, factors: Array
+    ) -> None:
+        self.factors = factors
+        self._items = tuple(
+            BucklingMode(f"{case}, mode {k + 1}, factor {factor:.5g}", k, description, solution)
+            for k, factor in enumerate(factors)
+        )
+        for mode, factor in zip(self._items, factors.tolist(), strict=True):
+            mode.factor = factor
+
+    def __repr__(self) -> str:
+        return f"<Buckling: {len(self)} modes from a factor of {self.factors[0]:.5g}>"
+
+    def _repr_html_(self) -> str:
+        return html_rows(
+            ["Mode", "Factor"], ([str(k + 1), f"{x:.5g}"] for k, x in enumerate(self.factors))
+        )
+
+
+class Vibration(Series[VibrationMode]):
+    """Modes of vibration. `frequencies` holds theirs, rising: Hz in SI units."""
+
+    def __init__(
+        self, description: Description, solution: _core.Solution, frequencies: Array
+    ) -> None:
+        self.frequencies = frequencies
+        self._items = tuple(
+            VibrationMode(f"mode {k + 1}, frequency {x:.5g}", k, description, solution)
+            for k, x in enumerate(frequencies)
+        )
+        for mode, frequency in zip(self._items, frequencies.tolist(), strict=True):
+            mode.frequency = frequency
+
+    def __repr__(self) -> str:
+        return f"<Vibration: {len(self)} modes from a frequency of {self.frequencies[0]:.5g}>"
+
+    def _repr_html_(self) -> str:
+        return html_rows(
+            ["Mode", "Frequency"],
+            ([str(k + 1), f"{x:.5g}"] for k, x in enumerate(self.frequencies)),
+        )
+
+
+def _solve(
+    description: Description, case: int | None, preload: int | None, modes: Any
+) -> tuple[_core.Solution, Array]:
+    question = {
+        "case": case,
+        "preload": preload,
+        "count": _checks.integer("modes", modes, 1, MOST_MODES),
+    }
+    solution, values = _core.modes(description.data(), question, _memory.available())
+    for message in solution.warnings:
+        warn(message)
+    return solution, read_only(values)
+
+
+def buckling(model: Model, case: str, modes: int = 1, *, preload: str | None = None) -> Buckling:
+    """The lowest positive factors of a case at which the perfect, elastic structure buckles.
+
+    `preload` names a case that acts in full and is not multiplied. Pressure follows the surface,
+    unless it was given with ``follower=False``. Repeated factors appear as often as they occur.
+    Divisions that were left out are refined until they can hold the buckles.
+
+    Real shells are imperfect, and may buckle at a third of this load or less: follow this up with
+    `arc_length` and an `Imperfection`.
+    """
+    description = describe(model)
+    held = None if preload is None else description.index("preload", preload)
+    return Buckling(
+        case, description, *_solve(description, description.index("case", case), held, modes)
+    )
+
+
+def modal(model: Model, modes: int = 6, *, prestress: str | None = None) -> Vibration:
+    """The lowest natural frequencies and their modes. Every material needs a density.
+
+    `prestress` names a case whose stresses stiffen or soften the structure. Without one the
+    structure need not be held, and each rigid motion has a frequency of zero.
+    """
+    description = describe(model)
+    materials = description.materials()
+    for owner, material in materials:
+        if material.density is None or not any(other.density for _, other in materials):
+            raise ModelError(
+                f"vibration needs mass, but a material of '{owner}' has no density. Give it "
+                "density=."
+            )
+    held = None if prestress is None else description.index("prestress", prestress)
+    solution, squares = _solve(description, None, held, modes)
+    return Vibration(description, solution, read_only(np.sqrt(squares) / _checks.TURN))

@@ -1,0 +1,145 @@
+//! Whether a mesh can hold the waves of a buckle or of a vibration.
+
+use crate::basis::Hermite;
+use crate::element::{ShellPoints, variable};
+use crate::error::short;
+use crate::geometry::{PARAMETERS, Vec3};
+use crate::mesh::{Cell, Limits, Mesh};
+use crate::model::{Divisions, Loading};
+
+const POSITIONS: [f64; 3] = [0.1, 0.5, 0.9];
+
+/// For each part, axis and row of cells: the cells' length over the length that would do.
+pub struct Demand(Vec<[Vec<f64>; 2]>);
+
+impl Demand {
+    /// `phases` gives the radians of a wave that a cell spans along each axis, and a quintic can
+    /// span `allowed`.
+    fn new(mesh: &Mesh, allowed: f64, phases: impl Fn(&Cell) -> [f64; 2]) -> Self {
+        let of_patch = |patch: &std::sync::Arc<crate::mesh::Patch>| {
+            let allowed = if patch.basis() == Hermite::Cubic { allowed / 3.0 } else { allowed };
+            let mut ratios = patch.axes.each_ref().map(|axis| vec![0.0; axis.cells()]);
+            for index in patch.cells() {
+                for (axis, phase) in phases(&patch.cell(index)).into_iter().enumerate() {
+                    ratios[axis][index[axis]] = (phase / allowed).max(ratios[axis][index[axis]]);
+                }
+            }
+            ratios
+        };
+        Self(mesh.patches.iter().map(of_patch).collect())
+    }
+
+    /// From the shortest buckle that the compression in a state could drive: bending alone resists
+    /// a wavenumber q with D q^2.
+    pub fn of_compression(mesh: &Mesh, state: &[f64], loading: &Loading, large: bool) -> Self {
+        Self::new(mesh, 4.5, |cell| {
+            let mut phases = [0.0; 2];
+            if large && !cell.section().is_linear() {
+                return phases;
+            }
+            let mut points = ShellPoints::new(cell, [&POSITIONS; 2]);
+            let strains =
+                points.output_strains(&cell.fields(&cell.gather(state)).0, loading, large);
+            for (point, (strain, frame)) in strains.iter().zip(&points.frames).enumerate() {
+                let (stiffness, n) =
+                    (&points.wall(point).stiffness, points.wall(point).stiffness * strain);
+                let bending = [0, 1].map(|i| {
+                    stiffness[(i + 3, i + 3)] - stiffness[(i, i + 3)].powi(2) / stiffness[(i, i)]
+                });
+                let principal = ((n[0] - n[1]) / 2.0).hypot(n[2]) - (n[0] + n[1]) / 2.0;
+                for axis in 0..2 {
+                    let [c, s] = [0, 1].map(|i| frame.tangent(axis).dot(&frame.axes[i]));
+                    // Waves across the compression are at least twice as long.
+                    let push = (principal / 4.0)
+                        .max(-(n[0] * c * c + n[1] * s * s + 2.0 * n[2] * c * s))
+                        .max(0.0);
+                    let wavenumber = (push / (bending[0] * c * c + bending[1] * s * s)).sqrt();
+                    phases[axis] = (wavenumber * frame.tangents[axis].norm()).max(phases[axis]);
+                }
+            }
+            phases
+        })
+    }
+
+    /// From the curvature of some modes, whose largest displacement is 1.
+    pub fn of_modes(mesh: &Mesh, modes: &[Vec<f64>]) -> Self {
+        Self::new(mesh, 3.0, |cell| {
+            let (points, mut phases) = (ShellPoints::new(cell, [&POSITIONS; 2]), [0.0; 2]);
+            let thickness = cell.section().thickness(cell.spot([0.5; 2]));
+            for mode in modes {
+                for (own, frame) in
+                    points.variables(&cell.fields(&cell.gather(mode)).0).iter().zip(&points.frames)
+                {
+                    let curve = |axis: usize| {
+                        Vec3::from_column_slice(&own.0[variable::CURVE + 3 * axis..][..3])
+                            .dot(&frame.normal())
+                    };
+                    for axis in 0..2 {
+                        // On a curved wall, the error of the waves stretches it. The constant is fitted
+                        // to the frequencies of cylinders, and a phase of 3 then costs 0.05% of the energy.
+                        let (phase, rise) = (
+                            curve(axis).abs().sqrt(),
+                            frame.second[axis].dot(&frame.normal()) / thickness,
+                        );
+                        let locking = if cell.patch.basis() == Hermite::Cubic {
+                            0.0
+                        } else {
+                            3.0 * (7.7e-4 * rise * rise * phase.powi(6)).powf(0.1)
+                        };
+                        phases[axis] = phase.max(locking).max(phases[axis]);
+                    }
+                }
+            }
+            phases
+        })
+    }
+
+    /// The greater of two demands on one mesh.
+    pub fn and(mut self, other: Self) -> Self {
+        self.0
+            .iter_mut()
+            .flatten()
+            .flatten()
+            .zip(other.0.iter().flatten().flatten())
+            .for_each(|(own, ratio)| *own = own.max(*ratio));
+        self
+    }
+
+    /// Asks for shorter elements on the axes whose divisions are ours. Returns whether it did.
+    pub fn refine(&self, mesh: &Mesh, limits: &mut Limits) -> bool {
+        let mut refined = false;
+        for (patch, ratios) in mesh.patches.iter().zip(&self.0) {
+            for axis in
+                (0..2).filter(|&axis| matches!(patch.part.divisions[axis], Divisions::Automatic))
+            {
+                refined |= ratios[axis].iter().any(|&ratio| ratio > 1.15);
+                for (ends, ratio) in
+                    patch.axes[axis].lines.windows(2).zip(&ratios[axis]).filter(|row| *row.1 > 0.7)
+                {
+                    // A coarse mesh overstates a buckling load, and so what it needs.
+                    let length = (ends[1] - ends[0]) / ratio.min(2.5);
+                    limits
+                        .entry([patch.index, axis])
+                        .or_default()
+                        .push(([ends[0], ends[1]], length));
+                }
+            }
+        }
+        refined
+    }
+
+    pub fn warning(&self, mesh: &Mesh, risk: &str) -> Option<String> {
+        let axes = self
+            .0
+            .iter()
+            .enumerate()
+            .flat_map(|(part, ratios)| (0..2).map(move |axis| (part, axis, &ratios[axis])));
+        let (part, axis, ratio) = axes
+            .map(|(part, axis, row)| (part, axis, row.iter().fold(0.0, |m, r| r.max(m))))
+            .max_by(|a, b| a.2.total_cmp(&b.2))?;
+        (ratio > 1.6).then(|| {
+            let (name, along, times) = (&mesh.patches[part].part.name, PARAMETERS[axis], short((10.0 * ratio).round() / 10.0));
+            format!("the mesh of part '{name}' is too coarse along {along}, so {risk}. Give it about {times} times as many divisions there.")
+        })
+    }
+}

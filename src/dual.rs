@@ -1,0 +1,188 @@
+//! Numbers that carry their derivatives, so that small nonlinear functions get exact tangents.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use nalgebra::Vector3;
+
+/// A function of `N` variables. `H` is `N` to carry second derivatives too, and 0 not to.
+#[derive(Clone, Copy, Debug)]
+pub struct Dual<const N: usize, const H: usize> {
+    pub value: f64,
+    pub gradient: [f64; N],
+    pub hessian: [[f64; N]; H],
+}
+
+impl<const N: usize, const H: usize> Dual<N, H> {
+    pub fn constant(value: f64) -> Self {
+        Self { value, gradient: [0.0; N], hessian: [[0.0; N]; H] }
+    }
+
+    pub fn variable(value: f64, index: usize) -> Self {
+        let mut result = Self::constant(value);
+        result.gradient[index] = 1.0;
+        result
+    }
+
+    /// A function of this number, from its value and two derivatives.
+    #[inline]
+    pub fn through(mut self, value: f64, slope: f64, curvature: f64) -> Self {
+        for i in 0..H {
+            for j in 0..N {
+                self.hessian[i][j] =
+                    slope * self.hessian[i][j] + curvature * self.gradient[i] * self.gradient[j];
+            }
+        }
+        self.gradient = crate::dense::scaled(self.gradient, slope);
+        Self { value, ..self }
+    }
+
+    /// At zero, where it has no derivative, the root is taken as constant.
+    pub fn sqrt(self) -> Self {
+        let root = self.value.sqrt();
+        if root > 0.0 {
+            self.through(root, 0.5 / root, -0.25 / (root * self.value))
+        } else {
+            Self::constant(0.0)
+        }
+    }
+
+    pub fn recip(self) -> Self {
+        let inverse = 1.0 / self.value;
+        self.through(inverse, -inverse * inverse, 2.0 * inverse.powi(3))
+    }
+
+    /// Adds a function of the `M` variables from `first` on, times `factor`.
+    pub fn add_part<const M: usize, const G: usize>(&mut self, part: &Dual<M, G>, first: usize, factor: f64) {
+        self.value += factor * part.value;
+        (0..M).for_each(|i| self.gradient[first + i] += factor * part.gradient[i]);
+        for i in 0..G {
+            (0..M).for_each(|j| self.hessian[first + i][first + j] += factor * part.hessian[i][j]);
+        }
+    }
+
+    /// Adds the product of a function of the first `M` variables and one of the next `M`.
+    pub fn add_product<const M: usize, const G: usize>(&mut self, a: &Dual<M, G>, b: &Dual<M, G>, factor: f64) {
+        self.add_part(a, 0, factor * b.value);
+        self.add_part(b, M, factor * a.value);
+        self.value -= factor * a.value * b.value;
+        for (i, j) in (0..G).flat_map(|i| (0..M).map(move |j| (i, j))) {
+            self.hessian[i][M + j] += factor * a.gradient[i] * b.gradient[j];
+            self.hessian[M + j][i] = self.hessian[i][M + j];
+        }
+    }
+
+    /// `self + factor * other`.
+    #[inline]
+    pub fn plus(mut self, other: &Self, factor: f64) -> Self {
+        self.value += factor * other.value;
+        crate::dense::add_scaled(&mut self.gradient, &other.gradient, factor);
+        for i in 0..H {
+            crate::dense::add_scaled(&mut self.hessian[i], &other.hessian[i], factor);
+        }
+        self
+    }
+}
+
+impl<const N: usize, const H: usize> Mul for Dual<N, H> {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, other: Self) -> Self {
+        let mut result = (self * other.value).plus(&other, self.value);
+        result.value = self.value * other.value;
+        for i in 0..H {
+            for j in 0..N {
+                result.hessian[i][j] +=
+                    self.gradient[i] * other.gradient[j] + other.gradient[i] * self.gradient[j];
+            }
+        }
+        result
+    }
+}
+
+macro_rules! operator {
+    ($name:ident::$method:ident($own:ident, $other:ident: $kind:ty) = $body:expr) => {
+        #[allow(clippy::suspicious_arithmetic_impl)]
+        impl<const N: usize, const H: usize> $name<$kind> for Dual<N, H> {
+            type Output = Self;
+
+            #[inline]
+            fn $method($own, $other: $kind) -> Self {
+                $body
+            }
+        }
+    };
+}
+
+operator!(Add::add(self, other: Self) = self.plus(&other, 1.0));
+operator!(Sub::sub(self, other: Self) = self.plus(&other, -1.0));
+operator!(Div::div(self, other: Self) = self * other.recip());
+operator!(Add::add(self, other: f64) = Self { value: self.value + other, ..self });
+operator!(Sub::sub(self, other: f64) = self + -other);
+operator!(Mul::mul(self, other: f64) = Self::constant(0.0).plus(&self, other));
+
+impl<const N: usize, const H: usize> Neg for Dual<N, H> {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        self * -1.0
+    }
+}
+
+/// A vector of duals.
+#[derive(Clone, Copy, Debug)]
+pub struct Arrow<const N: usize, const H: usize>(pub [Dual<N, H>; 3]);
+
+impl<const N: usize, const H: usize> Arrow<N, H> {
+    pub fn constant(vector: &Vector3<f64>) -> Self {
+        Self([0, 1, 2].map(|k| Dual::constant(vector[k])))
+    }
+
+    pub fn value(&self) -> Vector3<f64> {
+        Vector3::from_fn(|k, _| self.0[k].value)
+    }
+
+    /// The derivative with respect to one variable.
+    pub fn rate(&self, variable: usize) -> Vector3<f64> {
+        Vector3::from_fn(|k, _| self.0[k].gradient[variable])
+    }
+
+    /// `self + factor * other`.
+    pub fn plus(&self, other: &Self, factor: f64) -> Self {
+        Self([0, 1, 2].map(|k| self.0[k].plus(&other.0[k], factor)))
+    }
+
+    pub fn times(&self, factor: Dual<N, H>) -> Self {
+        Self(self.0.map(|entry| entry * factor))
+    }
+
+    pub fn dot(&self, other: &Self) -> Dual<N, H> {
+        self.0[0] * other.0[0] + self.0[1] * other.0[1] + self.0[2] * other.0[2]
+    }
+
+    /// The scalar product with a constant vector.
+    pub fn along(&self, vector: &Vector3<f64>) -> Dual<N, H> {
+        (self.0[0] * vector[0]).plus(&self.0[1], vector[1]).plus(&self.0[2], vector[2])
+    }
+
+    pub fn cross(&self, other: &Self) -> Self {
+        Self([(1, 2), (2, 0), (0, 1)].map(|(i, j)| self.0[i] * other.0[j] - self.0[j] * other.0[i]))
+    }
+
+    pub fn unit(&self) -> Self {
+        self.times(self.dot(self).sqrt().recip())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn derivatives_of_a_quotient_with_a_root() {
+        let [x, y] = [0, 1].map(|k| Dual::<2, 2>::variable([4.0, 2.0][k], k));
+        let f = x.sqrt() / y - x * y + 1.0;
+        assert_eq!((f.value, f.gradient), (-6.0, [-1.875, -4.5]));
+        assert_eq!(f.hessian, [[-1.0 / 64.0, -1.0625], [-1.0625, 0.5]]);
+    }
+}

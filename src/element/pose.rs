@@ -1,0 +1,124 @@
+//! The large rotation of the material at a site, as a function of eight variables.
+
+use faer::Mat;
+
+use super::Row;
+use crate::dual::{Arrow, Dual};
+use crate::geometry::{Frame, Vec3};
+use crate::mesh::{Freedom, Site};
+
+/// The variables of a pose: the displacement's derivative along each axis, then the shear angles.
+pub const POSE: usize = 8;
+
+pub fn pose_rows(site: &Site) -> Vec<Row> {
+    let slope = |k: usize| {
+        site.terms
+            .iter()
+            .map(|(first, shape)| (first + k % 3, shape[1 + k / 3]))
+            .filter(|t| t.1 != 0.0)
+            .collect()
+    };
+    let angle =
+        |k: usize| site.shear_terms.iter().map(|(first, value)| (first + k, *value)).collect();
+    (0..6).map(slope).chain((0..2).map(angle)).collect()
+}
+
+/// A material frame, before and after.
+pub struct Triad<const N: usize, const H: usize> {
+    before: [Vec3; 3],
+    pub after: [Arrow<N, H>; 3],
+}
+
+impl<const N: usize, const H: usize> Triad<N, H> {
+    /// The frame that follows the material normal, and the line `along` or else the mean turn.
+    pub fn new(frame: &Frame, along: Option<usize>, values: &[f64]) -> Self {
+        let variable = |k: usize| Dual::variable(values[k], k);
+        let tangents = [0, 1]
+            .map(|axis| Arrow([0, 1, 2].map(|c| variable(3 * axis + c) + frame.tangents[axis][c])));
+        let zero = Arrow::constant(&Vec3::zeros());
+        let [f1, f2] = [0, 1].map(|i| {
+            zero.plus(&tangents[0], frame.gradient[(i, 0)])
+                .plus(&tangents[1], frame.gradient[(i, 1)])
+        });
+        let normal = f1.cross(&f2).unit();
+        let director =
+            normal.plus(&f1.times(variable(6)), 1.0).plus(&f2.times(variable(7)), 1.0).unit();
+        let (forward, start) = match along {
+            Some(axis) => (tangents[axis], frame.tangent(axis)),
+            None => (f1.plus(&f2.cross(&normal), 1.0), frame.axes[0]),
+        };
+        let side = director.cross(&forward).unit();
+        Self {
+            before: [start, frame.normal().cross(&start), frame.normal()],
+            after: [side.cross(&director), side, director],
+        }
+    }
+
+    /// Where the rotation takes a vector.
+    pub fn turn(&self, vector: &Vec3) -> Arrow<N, H> {
+        (0..3).fold(Arrow::constant(&Vec3::zeros()), |sum, k| {
+            sum.plus(&self.after[k], self.before[k].dot(vector))
+        })
+    }
+
+    /// The sine of the rotation from `other` to this one, about a unit axis carried by both. Its
+    /// variables are this one's, then the other's.
+    pub fn turn_from<const W: usize, const G: usize>(&self, other: &Self, about: &Vec3) -> Dual<W, G> {
+        let p = about.cross(&Vec3::ith(about.iamin(), 1.0)).normalize();
+        let (q, mut sine) = (about.cross(&p), Dual::constant(0.0));
+        for (own, others, factor) in [(p, q, 0.5), (q, p, -0.5)] {
+            self.turn(&own).0.iter().zip(&other.turn(&others).0).for_each(|(a, b)| sine.add_product(a, b, factor));
+        }
+        sine
+    }
+}
+
+/// The rotation vector of a pose, of at most half a turn.
+pub fn rotation_vector(frame: &Frame, values: &[f64]) -> Vec3 {
+    let triad = Triad::<POSE, 0>::new(frame, None, values);
+    let matrix =
+        nalgebra::Matrix3::from_columns(&[0, 1, 2].map(|c| triad.turn(&Vec3::ith(c, 1.0)).value()));
+    nalgebra::UnitQuaternion::from_rotation_matrix(&nalgebra::Rotation3::from_matrix_unchecked(
+        matrix,
+    ))
+    .scaled_axis()
+}
+
+/// A few variables, each a row over an element's local unknowns.
+pub struct Variables(Vec<Row>);
+
+impl Variables {
+    /// `freedoms` must rise, and hold all that the rows involve.
+    pub fn new(rows: &[Row], freedoms: &[Freedom]) -> Self {
+        let local =
+            |&(index, value): &(usize, f64)| (freedoms.partition_point(|f| f.index < index), value);
+        Self(rows.iter().map(|row| row.iter().map(local).collect()).collect())
+    }
+
+    pub fn values(&self, local: &[f64]) -> Vec<f64> {
+        self.0.iter().map(|row| row.iter().map(|&(k, weight)| weight * local[k]).sum()).collect()
+    }
+
+    /// Passes each local unknown's share of a vector over the variables to `add`.
+    pub fn spread(&self, vector: &[f64], mut add: impl FnMut(usize, f64)) {
+        for (row, entry) in self.0.iter().zip(vector) {
+            row.iter().for_each(|&(k, weight)| add(k, weight * entry));
+        }
+    }
+
+    /// Adds a matrix over the variables, times `factor`, to one over the local unknowns.
+    pub fn spread_matrix<const N: usize>(
+        &self,
+        small: &[[f64; N]],
+        factor: f64,
+        matrix: &mut Mat<f64>,
+    ) {
+        for (j, row) in self.0.iter().enumerate().take(N) {
+            let column: [f64; N] = std::array::from_fn(|i| small[i][j] * factor);
+            for &(k, weight) in row {
+                let target = matrix.col_as_slice_mut(k);
+                self.spread(&column, |i, value| target[i] += value * weight);
+            }
+        }
+    }
+}

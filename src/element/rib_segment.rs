@@ -1,0 +1,259 @@
+//! The element for what a rib covers of one cell.
+
+use faer::Mat;
+
+use super::pose::Variables;
+use super::rib_motion::{PROBE, SIDE};
+use super::{
+    Element, Memory, OUTPUTS, RibPoint, Row, Situation, Tangent, component, dense, involved,
+    product, weighted,
+};
+use crate::dual::Dual;
+use crate::geometry::pair;
+use crate::mesh::{Freedom, Mesh};
+use crate::model::{Loading, Model, Rib};
+use crate::section::{Fibres, Modulus, Reading, Response, Strain};
+
+pub struct Segment {
+    rib: Rib,
+    freedoms: Vec<Freedom>,
+    /// The Gauss points, then any output points, with the length that each stands for.
+    stations: Vec<(RibPoint, f64)>,
+    gauss_points: usize,
+    /// For each station's probes.
+    variables: Vec<Vec<Variables>>,
+    /// Five strains at each station, with their weighted stiffnesses and their free values by case.
+    strains: Mat<f64>,
+    stiffness: Vec<f64>,
+    free: Mat<f64>,
+}
+
+/// The strains of a station, with their rates over the local unknowns.
+struct Kinematics {
+    strain: Strain,
+    rates: Mat<f64>,
+    /// For each probe, under large rotations.
+    expansions: Vec<[Dual<PROBE, PROBE>; 4]>,
+}
+
+impl Segment {
+    pub fn new(
+        model: &Model,
+        mesh: &Mesh,
+        index: usize,
+        mut stations: Vec<(RibPoint, f64)>,
+    ) -> Self {
+        let (rib, gauss_points) = (&model.ribs[index], stations.len());
+        let (patch, along) = (&*mesh.patches[rib.place.part], rib.place.line().unwrap_or(0));
+        if rib.material.law.is_some() {
+            let (cell, level) =
+                (patch.cell(stations[0].0.site.cell), stations[0].0.site.position[1 - along]);
+            let output = |k: usize| {
+                RibPoint::new(
+                    rib,
+                    &mesh.releases[index],
+                    &cell,
+                    pair(along, k as f64 / (OUTPUTS - 1) as f64, level),
+                )
+            };
+            stations.extend((0..OUTPUTS).map(|k| (output(k), 0.0)));
+        }
+        let strains: Vec<&Row> = stations.iter().flat_map(|(point, _)| &point.strains).collect();
+        let poses: Vec<Vec<_>> = stations
+            .iter()
+            .map(|(point, _)| point.probes.iter().map(|probe| probe.rows()).collect())
+            .collect();
+        let motions = Self::motions(&stations);
+        let freedoms = involved(
+            strains.iter().copied().chain(&motions).chain(poses.iter().flatten().flatten()),
+        );
+        let free = |row: usize, case: usize| match row % 5 {
+            0 if model.cases[case].imposes() => {
+                stations[row / 5].0.free_strain(rib, index, patch, &model.cases[case])
+            }
+            _ => 0.0,
+        };
+        Self {
+            rib: rib.clone(),
+            gauss_points,
+            variables: poses
+                .iter()
+                .map(|probes| probes.iter().map(|rows| Variables::new(rows, &freedoms)).collect())
+                .collect(),
+            free: Mat::from_fn(strains.len(), model.cases.len(), free),
+            strains: dense(strains.into_iter(), &freedoms),
+            stiffness: stations
+                .iter()
+                .flat_map(|s| RibPoint::stiffness(rib).map(|k| k * s.1))
+                .collect(),
+            stations,
+            freedoms,
+        }
+    }
+
+    /// Three displacements and three rotations at each station.
+    fn motions(stations: &[(RibPoint, f64)]) -> Vec<Row> {
+        let forms = stations.iter().flat_map(|(point, _)| {
+            [point.displacement(), point.rotation.clone()].map(|form| (point, form))
+        });
+        forms.flat_map(|(point, form)| point.axes.map(|axis| component(&form, &axis))).collect()
+    }
+
+    fn kinematics(
+        &self,
+        station: usize,
+        local: &[f64],
+        loading: &Loading,
+        large: bool,
+    ) -> Kinematics {
+        let mut rates = self.strains.subrows(5 * station, 5).to_owned();
+        let linear =
+            |k: usize| rates.row(k).iter().zip(local).map(|(rate, x)| rate * x).sum::<f64>();
+        let mut strain = Strain::from_fn(|k, _| if k < 5 { linear(k) } else { 0.0 });
+        let mut expansions = Vec::new();
+        if large {
+            strain.fixed_rows_mut::<4>(0).fill(0.0);
+            rates.subrows_mut(0, 4).fill(0.0);
+            for (probe, variables) in
+                self.stations[station].0.probes.iter().zip(&self.variables[station])
+            {
+                let expansion = probe.strains::<SIDE, PROBE>(&variables.values(local));
+                for (k, own) in expansion.iter().enumerate() {
+                    strain[k] += own.value;
+                    variables.spread(&own.gradient, |j, value| rates[(k, j)] += value);
+                }
+                expansions.push(expansion);
+            }
+        }
+        strain[0] -= loading.sum(|case| self.free[(5 * station, case)]);
+        Kinematics { strain, rates, expansions }
+    }
+
+    fn respond_at(
+        &self,
+        strain: &Strain,
+        situation: &Situation,
+        station: usize,
+        read: impl FnMut(Reading),
+    ) -> Response {
+        let mut response = Response::elastic(&RibPoint::modulus(&self.rib), strain);
+        Fibres::of_profile(&self.rib.material, &self.rib.profile).correct(
+            &mut response,
+            strain,
+            situation.history(station),
+            read,
+        );
+        response
+    }
+
+    fn add_geometric(
+        &self,
+        station: usize,
+        kinematics: &Kinematics,
+        force: &Strain,
+        matrix: &mut Mat<f64>,
+    ) {
+        for (expansion, variables) in kinematics.expansions.iter().zip(&self.variables[station]) {
+            let work = (0..4).fold(Dual::constant(0.0), |sum, k| sum.plus(&expansion[k], force[k]));
+            variables.spread_matrix(&work.hessian, self.stations[station].1, matrix);
+        }
+    }
+}
+
+impl Element for Segment {
+    fn freedoms(&self) -> &[Freedom] {
+        &self.freedoms
+    }
+
+    fn stiffness(&self) -> Mat<f64> {
+        weighted(&self.strains, &self.stiffness, &self.strains)
+    }
+
+    fn mass(&self) -> Option<Mat<f64>> {
+        let (area, [strong, weak]) = (self.rib.profile.area(), self.rib.profile.inertia());
+        // Like a thin shell, a rib on one has no rotary inertia in bending.
+        let bending = f64::from(!self.stations[0].0.site.shear_terms.is_empty());
+        let inertia = [area, area, area, strong + weak, bending * strong, bending * weak]
+            .map(|i| i * self.rib.material.density);
+        let weights: Vec<f64> =
+            self.stations.iter().flat_map(|s| inertia.map(|i| i * s.1)).collect();
+        let motions = dense(Self::motions(&self.stations).iter(), &self.freedoms);
+        Some(weighted(&motions, &weights, &motions))
+    }
+
+    fn forces(&self, local: &Mat<f64>, loadings: &[Loading]) -> (Mat<f64>, Vec<f64>) {
+        let free = Mat::from_fn(self.free.nrows(), loadings.len(), |i, j| {
+            loadings[j].sum(|case| self.free[(i, case)])
+        });
+        let strains = product(self.strains.as_ref(), local.as_ref()) - free;
+        let energy = |case| {
+            strains.col(case).iter().zip(&self.stiffness).map(|(e, k)| k * e * e / 2.0).sum()
+        };
+        (
+            weighted(&self.strains, &self.stiffness, &strains),
+            (0..loadings.len()).map(energy).collect(),
+        )
+    }
+
+    fn geometric(&self, local: &[f64], loading: &Loading) -> Option<Mat<f64>> {
+        let (mut matrix, rest) = (Mat::zeros(local.len(), local.len()), vec![0.0; local.len()]);
+        for station in 0..self.gauss_points {
+            let force = RibPoint::modulus(&self.rib)
+                * self.kinematics(station, local, loading, false).strain;
+            self.add_geometric(
+                station,
+                &self.kinematics(station, &rest, loading, true),
+                &force,
+                &mut matrix,
+            );
+        }
+        Some(matrix)
+    }
+
+    fn respond(&self, local: &[f64], situation: &Situation) -> Tangent {
+        let stiffness = situation.tangent.then(|| Mat::zeros(local.len(), local.len()));
+        let mut tangent =
+            Tangent { force: vec![0.0; local.len()], stiffness, symmetric: true, energy: 0.0 };
+        for (station, (point, length)) in self.stations[..self.gauss_points].iter().enumerate() {
+            let kinematics = self.kinematics(station, local, situation.loading, situation.large);
+            // As in the shell, the stretch that the last step added by its square is not trusted.
+            let mut surplus = Strain::zeros();
+            if let Some(step) = situation.step.filter(|_| situation.large) {
+                let probes = point.probes.iter().zip(&self.variables[station]);
+                surplus[0] = probes
+                    .map(|(probe, variables)| probe.quadratic_stretch(&variables.values(step)))
+                    .sum();
+            }
+            let response =
+                self.respond_at(&(kinematics.strain - surplus), situation, station, |_| {});
+            let (force, rates) =
+                ((response.force + response.modulus * surplus) * *length, &kinematics.rates);
+            tangent
+                .force
+                .iter_mut()
+                .enumerate()
+                .for_each(|(j, sum)| *sum += (0..5).map(|k| rates[(k, j)] * force[k]).sum::<f64>());
+            tangent.energy += response.energy * length;
+            if let Some(matrix) = &mut tangent.stiffness {
+                let modulus: Modulus = response.modulus * *length;
+                let stressed =
+                    product(Mat::from_fn(5, 5, |i, j| modulus[(i, j)]).as_ref(), rates.as_ref());
+                *matrix += product(rates.transpose(), stressed.as_ref());
+                self.add_geometric(station, &kinematics, &response.force, matrix);
+            }
+        }
+        tangent
+    }
+
+    fn remember(&self, local: &[f64], situation: &Situation) -> Option<Memory> {
+        self.rib.material.law.as_ref()?;
+        let (mut memory, mut readings) = (Memory::default(), Vec::new());
+        for station in 0..self.stations.len() {
+            let strain = self.kinematics(station, local, situation.loading, situation.large).strain;
+            memory.add(self.respond_at(&strain, situation, station, |reading| {
+                readings.extend((station >= self.gauss_points).then_some(reading))
+            }));
+        }
+        Some(memory.with_readings(&readings))
+    }
+}

@@ -1,0 +1,165 @@
+//! The element for the weak conditions of one node of a tie.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use faer::Mat;
+
+use super::gap::Expansion;
+use super::pose::Variables;
+use super::tie::Station;
+use super::{Element, Situation, Tangent, product};
+use crate::mesh::Freedom;
+use crate::model::Loading;
+
+/// The give of a tie, relative to the elements beside it. It lets conditions repeat each other.
+const SLACK: f64 = 1e-9;
+
+/// The stiffness of a tie without multipliers, relative to the elements beside it.
+const PENALTY: f64 = 1e6;
+
+/// A station whose gap is not linear under large rotations, and its weight in each condition.
+pub struct Bend {
+    pub station: Arc<Station>,
+    pub variables: Variables,
+    pub weights: Vec<f64>,
+}
+
+impl Bend {
+    fn remainder(&self, local: &[f64], loading: &Loading) -> Expansion {
+        let imposed = loading.sum(|case| self.station.imposed.get(case).copied().unwrap_or(0.0));
+        let curved = self.station.curved.as_ref();
+        curved.map_or(Expansion::constant(0.0), |curved| {
+            curved.remainder(&self.variables.values(local), imposed)
+        })
+    }
+
+    fn add_geometric(&self, remainder: &Expansion, pulls: &[f64], matrix: &mut Mat<f64>) {
+        self.variables.spread_matrix(
+            &remainder.hessian,
+            self.weights.iter().zip(pulls).map(|(w, pull)| w * pull).sum(),
+            matrix,
+        );
+    }
+}
+
+/// The conditions `g = C u - imposed = 0`, with the energy `m g + g^2 / 2 - slack m^2 / 2`.
+pub struct Tie {
+    pub support: Option<usize>,
+    pub conditions: Mat<f64>,
+    /// By case; it has no columns if nothing is imposed.
+    pub imposed: Mat<f64>,
+    pub bends: Vec<Bend>,
+    /// Nodal values, then multipliers.
+    pub freedoms: Vec<Freedom>,
+    pub multipliers: Range<usize>,
+}
+
+impl Tie {
+    fn spring(&self) -> f64 {
+        if self.multipliers.is_empty() { PENALTY } else { 1.0 }
+    }
+
+    fn gaps(&self, local: &[f64], loading: &Loading) -> Vec<f64> {
+        let imposed = |i: usize| {
+            if self.imposed.ncols() > 0 { loading.sum(|case| self.imposed[(i, case)]) } else { 0.0 }
+        };
+        let gap = |i: usize| {
+            self.conditions.row(i).iter().zip(local).map(|(c, x)| c * x).sum::<f64>() - imposed(i)
+        };
+        (0..self.conditions.nrows()).map(gap).collect()
+    }
+
+    /// The force in each condition.
+    fn pulls(&self, local: &[f64], gaps: &[f64]) -> Vec<f64> {
+        let multipliers = &local[self.conditions.ncols()..];
+        gaps.iter()
+            .enumerate()
+            .map(|(i, gap)| multipliers.get(i).unwrap_or(&0.0) + self.spring() * gap)
+            .collect()
+    }
+
+    /// The forces and the energy, with these rates of the gaps.
+    fn act(&self, rates: &Mat<f64>, local: &[f64], gaps: &[f64]) -> (Vec<f64>, f64) {
+        let (pulls, multipliers) = (self.pulls(local, gaps), &local[rates.ncols()..]);
+        let nodal = (0..rates.ncols())
+            .map(|j| rates.col_as_slice(j).iter().zip(&pulls).map(|(c, pull)| c * pull).sum());
+        let own = gaps.iter().zip(multipliers).map(|(gap, m)| gap - SLACK * m);
+        (nodal.chain(own).collect(), SLACK * multipliers.iter().map(|m| m * m).sum::<f64>() / 2.0)
+    }
+
+    fn matrix(&self, rates: &Mat<f64>) -> Mat<f64> {
+        let (square, n) = (product(rates.transpose(), rates.as_ref()), rates.ncols());
+        Mat::from_fn(self.freedoms.len(), self.freedoms.len(), |i, j| match (i < n, j < n) {
+            (true, true) => self.spring() * square[(i, j)],
+            (true, false) => rates[(j - n, i)],
+            (false, true) => rates[(i - n, j)],
+            (false, false) => -SLACK * f64::from(i == j),
+        })
+    }
+}
+
+impl Element for Tie {
+    fn freedoms(&self) -> &[Freedom] {
+        &self.freedoms
+    }
+
+    fn stiffness(&self) -> Mat<f64> {
+        self.matrix(&self.conditions)
+    }
+
+    fn forces(&self, local: &Mat<f64>, loadings: &[Loading]) -> (Mat<f64>, Vec<f64>) {
+        let respond = |(column, loading)| {
+            let local = local.col_as_slice(column);
+            self.act(&self.conditions, local, &self.gaps(local, loading))
+        };
+        let (forces, energies): (Vec<_>, _) = loadings.iter().enumerate().map(respond).unzip();
+        (Mat::from_fn(local.nrows(), forces.len(), |i, j| forces[j][i]), energies)
+    }
+
+    fn geometric(&self, local: &[f64], loading: &Loading) -> Option<Mat<f64>> {
+        let (pulls, rest) = (self.pulls(local, &self.gaps(local, loading)), vec![0.0; local.len()]);
+        let (mut matrix, unloaded) = (
+            Mat::zeros(local.len(), local.len()),
+            Loading { cases: loading.cases, factors: Vec::new() },
+        );
+        self.bends.iter().for_each(|bend| {
+            bend.add_geometric(&bend.remainder(&rest, &unloaded), &pulls, &mut matrix)
+        });
+        Some(matrix)
+    }
+
+    fn respond(&self, local: &[f64], situation: &Situation) -> Tangent {
+        let (mut gaps, mut rates) = (self.gaps(local, situation.loading), self.conditions.clone());
+        let bends = self.bends.iter().filter(|_| situation.large);
+        let remainders: Vec<Expansion> =
+            bends.map(|bend| bend.remainder(local, situation.loading)).collect();
+        for (bend, remainder) in self.bends.iter().zip(&remainders) {
+            for (i, weight) in bend.weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0)
+            {
+                gaps[i] += weight * remainder.value;
+                bend.variables
+                    .spread(&remainder.gradient, |j, rate| rates[(i, j)] += weight * rate);
+            }
+        }
+        let (force, energy) = self.act(&rates, local, &gaps);
+        let stiffness = situation.tangent.then(|| {
+            // The multipliers alone predict the forces well; the gaps vanish as they converge.
+            let (mut matrix, pulls) = (self.matrix(&rates), &local[rates.ncols()..]);
+            self.bends
+                .iter()
+                .zip(&remainders)
+                .for_each(|(bend, remainder)| bend.add_geometric(remainder, pulls, &mut matrix));
+            matrix
+        });
+        Tangent { force, stiffness, symmetric: true, energy }
+    }
+
+    fn support(&self) -> Option<usize> {
+        self.support
+    }
+
+    fn is_tie(&self) -> bool {
+        true
+    }
+}
