@@ -52,7 +52,12 @@ impl<const N: usize, const H: usize> Dual<N, H> {
     }
 
     /// Adds a function of the `M` variables from `first` on, times `factor`.
-    pub fn add_part<const M: usize, const G: usize>(&mut self, part: &Dual<M, G>, first: usize, factor: f64) {
+    pub fn add_part<const M: usize, const G: usize>(
+        &mut self,
+        part: &Dual<M, G>,
+        first: usize,
+        factor: f64,
+    ) {
         self.value += factor * part.value;
         (0..M).for_each(|i| self.gradient[first + i] += factor * part.gradient[i]);
         for i in 0..G {
@@ -61,7 +66,12 @@ impl<const N: usize, const H: usize> Dual<N, H> {
     }
 
     /// Adds the product of a function of the first `M` variables and one of the next `M`.
-    pub fn add_product<const M: usize, const G: usize>(&mut self, a: &Dual<M, G>, b: &Dual<M, G>, factor: f64) {
+    pub fn add_product<const M: usize, const G: usize>(
+        &mut self,
+        a: &Dual<M, G>,
+        b: &Dual<M, G>,
+        factor: f64,
+    ) {
         self.add_part(a, 0, factor * b.value);
         self.add_part(b, M, factor * a.value);
         self.value -= factor * a.value * b.value;

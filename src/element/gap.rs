@@ -110,8 +110,9 @@ impl Curved {
     pub fn remainder(&self, values: &[f64], imposed: f64) -> Expansion {
         let mut gap = match self.gap {
             Gap::Turn { about, along } => {
-                let [own, other] =
-                    [0, 1].map(|k| Triad::<POSE, POSE>::new(&self.sites[k].frame, along[k], &values[k * POSE..]));
+                let [own, other] = [0, 1].map(|k| {
+                    Triad::<POSE, POSE>::new(&self.sites[k].frame, along[k], &values[k * POSE..])
+                });
                 own.turn_from(&other, &about)
             }
             Gap::Lean { vector, towards, along } => {
@@ -119,10 +120,11 @@ impl Curved {
                     .map_or(Rotation3::identity(), |axis| {
                         Rotation3::from_axis_angle(&axis, imposed)
                     });
-                let turned = Triad::<POSE, POSE>::new(&self.sites[0].frame, along, values).turn(&vector);
+                let turned =
+                    Triad::<POSE, POSE>::new(&self.sites[0].frame, along, values).turn(&vector);
                 let mut gap = Expansion::constant(imposed - vector.dot(&towards));
-gap.add_part(&turned.along(&(tilt * towards)), 0, 1.0);
-gap
+                gap.add_part(&turned.along(&(tilt * towards)), 0, 1.0);
+                gap
             }
             Gap::Shift(_) | Gap::Twist(_) => Expansion::constant(0.0),
         };

@@ -63,11 +63,19 @@ impl<const N: usize, const H: usize> Triad<N, H> {
 
     /// The sine of the rotation from `other` to this one, about a unit axis carried by both. Its
     /// variables are this one's, then the other's.
-    pub fn turn_from<const W: usize, const G: usize>(&self, other: &Self, about: &Vec3) -> Dual<W, G> {
+    pub fn turn_from<const W: usize, const G: usize>(
+        &self,
+        other: &Self,
+        about: &Vec3,
+    ) -> Dual<W, G> {
         let p = about.cross(&Vec3::ith(about.iamin(), 1.0)).normalize();
         let (q, mut sine) = (about.cross(&p), Dual::constant(0.0));
         for (own, others, factor) in [(p, q, 0.5), (q, p, -0.5)] {
-            self.turn(&own).0.iter().zip(&other.turn(&others).0).for_each(|(a, b)| sine.add_product(a, b, factor));
+            self.turn(&own)
+                .0
+                .iter()
+                .zip(&other.turn(&others).0)
+                .for_each(|(a, b)| sine.add_product(a, b, factor));
         }
         sine
     }

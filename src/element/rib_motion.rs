@@ -24,7 +24,11 @@ pub struct Probe {
 
 impl Probe {
     pub fn rows(&self) -> Vec<Row> {
-        self.sites.iter().zip(&self.turns).flat_map(|(site, turn)| pose_rows(site).into_iter().chain([turn.clone()])).collect()
+        self.sites
+            .iter()
+            .zip(&self.turns)
+            .flat_map(|(site, turn)| pose_rows(site).into_iter().chain([turn.clone()]))
+            .collect()
     }
 
     /// The part of the axial strain that is the square of a change of the variables.
@@ -39,17 +43,21 @@ impl Probe {
     }
 
     /// `G` and `H` are both 0, or else `SIDE` and `PROBE` for second derivatives.
-pub fn strains<const G: usize, const H: usize>(&self, values: &[f64]) -> [Dual<PROBE, H>; 4] {
+    pub fn strains<const G: usize, const H: usize>(&self, values: &[f64]) -> [Dual<PROBE, H>; 4] {
         let mut stretch = Dual::constant(0.0);
         let [before, after] = [0, 1].map(|k| {
             let (frame, values) = (&self.sites[k].frame, &values[k * SIDE..]);
             let mut triad = Triad::<SIDE, G>::new(frame, Some(self.along), values);
             // Green's strain, from the change of the tangent so that no digits are lost.
             let start = frame.tangents[self.along];
-            let change = Arrow::<SIDE, G>([0, 1, 2].map(|c| 3 * self.along + c)
-                    .map(|i| Dual::variable(values[i], i)),
+            let change = Arrow::<SIDE, G>(
+                [0, 1, 2].map(|c| 3 * self.along + c).map(|i| Dual::variable(values[i], i)),
             );
-            stretch.add_part(&change.along(&start).plus(&change.dot(&change), 0.5), k * SIDE, 0.5 / start.norm_squared());
+            stretch.add_part(
+                &change.along(&start).plus(&change.dot(&change), 0.5),
+                k * SIDE,
+                0.5 / start.norm_squared(),
+            );
             if !self.turns[k].is_empty() {
                 let angle = Dual::variable(values[POSE], POSE);
                 let (s, c) = angle.value.sin_cos();
