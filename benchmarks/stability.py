@@ -2,7 +2,10 @@
 
 import re
 import subprocess
+import sys
+import time
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -133,7 +136,7 @@ def ccx(element, problem, n):
         ]
     else:
         lines += ["0.1,1,1e-4,0.1", "*BOUNDARY", f"{nodes[0]},3,3,-30"]
-    clock, _, table = calculix.execute([*lines, "*NODE PRINT,NSET=LOADED", "U,RF"], 60)
+    clock, _, table = calculix.execute([*lines, "*NODE PRINT,NSET=LOADED", "U,RF"], 15)
     rows = np.array([row for row in map(str.split, table.splitlines()) if len(row) == 4], float)
     if problem == "hemisphere":
         return {"seconds": clock.wall, "values": [rows[-4, 1], -rows[-3, 2]]}
@@ -149,7 +152,7 @@ def opensees_py(steps, problem, n):
     with Stopwatch() as clock:
         grid, _, _ = opensees.build(spec, n, ("UmfPack",), ("-corotational",))
         node, drops, factors = grid.corner((0, 0)) + 1, [0], [0]
-        ops.test("NormDispIncr", 1e-3, 25)
+        ops.test("NormDispIncr", 1e-2, 100)
         ops.algorithm("Newton")
         ops.integrator(
             *(
@@ -183,15 +186,16 @@ PEERS = {
 def coarsest(run, problem, patience):
     """The first mesh that is within 1%, and its time; or None if that would be too slow."""
     for n in (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32):
-        try:
-            found = run(problem, n)
-        except (RuntimeError, cl.CalotteError, subprocess.TimeoutExpired):
-            continue
-        if len(found["values"]) == len(TARGETS[problem]) and np.allclose(
-            found["values"], TARGETS[problem], rtol=0.01
+        start, values = time.perf_counter(), []
+        with suppress(RuntimeError, cl.CalotteError, subprocess.TimeoutExpired):
+            values = run(problem, n)["values"]
+        seconds = time.perf_counter() - start
+        print(problem, n, f"{seconds:.2f} s", np.round(values[:2], 4), file=sys.stderr, flush=True)
+        if len(values) == len(TARGETS[problem]) and np.allclose(
+            values, TARGETS[problem], rtol=0.01
         ):
-            return n, found["seconds"]
-        if found["seconds"] > patience:
+            return n, seconds
+        if seconds > patience:
             break
     return None
 
@@ -206,7 +210,7 @@ def main():
         found = {}
         for name in ["CalculiX S8R"] if problem == "cylinder" else PEERS:
             if reached := coarsest(
-                PEERS[name], problem, min((t for _, t in found.values()), default=20)
+                PEERS[name], problem, min((t for _, t in found.values()), default=15)
             ):
                 found[name] = reached
         peer = min(found, key=lambda name: found[name][1])

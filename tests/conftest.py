@@ -1,7 +1,11 @@
+import signal
+
 import matplotlib
 import pytest
 from hypothesis import settings
 
+# A job started in the background inherits an ignored Ctrl-C, which some tests send.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=10, database=None)
 settings.load_profile("seeded")

@@ -104,3 +104,17 @@ def hypar(divisions, whole=False, element=None):
         model.symmetry(part.edge("v0"), "y")
     model.case("weight").gravity(1)
     return solve(model).energy * (1 if whole else 2)
+
+
+def bar(section, force=None, stretch=None):
+    """A strip 1 long and 0.2 wide in uniaxial stress, under a force per width or a stretch."""
+    model = cl.Model()
+    part = model.add_shell(cl.Plate(1, 0.2), section, (1, 1))
+    model.fix(part.edge("u0"), "xz", rotation=True)
+    model.fix(part.point(0, 0), "y")
+    if force is not None:
+        model.case("force").line_load(part.edge("u1"), (force, 0, 0))
+    if stretch is not None:
+        model.fix(part.edge("u1"), "x")
+        model.case("stretch").settlement(part.edge("u1"), (stretch, 0, 0))
+    return model, part

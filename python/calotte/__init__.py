@@ -9,6 +9,19 @@ normal, and a positive moment stretches the top.
 from ._analysis import set_threads, static
 from ._assembly import Assembly, assemble, element_stiffness
 from ._cases import Case
+from ._creep.analyses import creep, critical_time, long_term_buckling
+from ._creep.codes import Eurocode2, ModelCode2010
+from ._creep.flexibility import creep_matrix, tendon_forces
+from ._creep.history import History, Instant
+from ._creep.laws import (
+    Arutyunyan,
+    Creeping,
+    OrthotropicCreep,
+    ProkopovichUlitsky,
+    Razzakov,
+    Rzhanitsyn,
+    Viscoelastic,
+)
 from ._curve import Curve, NonlinearElastic, Plastic
 from ._elements import Kirchhoff, Timoshenko
 from ._envelope import Envelope
@@ -21,7 +34,7 @@ from ._nonlinear import arc_length, nonlinear
 from ._path import Path, State
 from ._places import Part, Place, Rib
 from ._results import Result, Results
-from ._sample import RibSample, Sample, Stress
+from ._sample import RibSample, Sample, Stress, TendonSample
 from ._sections import Layer, Section
 from ._shapes import (
     Cone,
@@ -39,10 +52,12 @@ from ._shapes import (
 )
 from ._surface import Surface
 from ._table import Table
+from ._tendons import Tendon
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Arutyunyan",
     "Assembly",
     "Buckling",
     "BucklingMode",
@@ -51,6 +66,7 @@ __all__ = [
     "Case",
     "Cone",
     "ConvergenceError",
+    "Creeping",
     "Curve",
     "Cylinder",
     "Disc",
@@ -59,26 +75,34 @@ __all__ = [
     "EllipticCone",
     "EllipticCylinder",
     "Envelope",
+    "Eurocode2",
     "Extrusion",
+    "History",
     "Hypar",
     "Imperfection",
+    "Instant",
     "Kirchhoff",
     "Layer",
     "MechanismError",
     "Model",
+    "ModelCode2010",
     "ModelError",
     "NonlinearElastic",
     "Orthotropic",
+    "OrthotropicCreep",
     "Part",
     "Path",
     "Place",
     "Plastic",
     "Plate",
+    "ProkopovichUlitsky",
+    "Razzakov",
     "Result",
     "Results",
     "Revolution",
     "Rib",
     "RibSample",
+    "Rzhanitsyn",
     "Sample",
     "Section",
     "Sphere",
@@ -86,16 +110,24 @@ __all__ = [
     "Stress",
     "Surface",
     "Table",
+    "Tendon",
+    "TendonSample",
     "Timoshenko",
     "Torus",
     "Vibration",
     "VibrationMode",
+    "Viscoelastic",
     "arc_length",
     "assemble",
     "buckling",
+    "creep",
+    "creep_matrix",
+    "critical_time",
     "element_stiffness",
+    "long_term_buckling",
     "modal",
     "nonlinear",
     "set_threads",
     "static",
+    "tendon_forces",
 ]

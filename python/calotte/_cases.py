@@ -11,6 +11,7 @@ from ._errors import ModelError
 from ._functions import Scalar, VectorValue, load_field, smooth_field
 from ._places import Place, Rib, check_member, check_place
 from ._series import Field
+from ._tendons import Tendon
 
 if TYPE_CHECKING:
     from ._model import Model
@@ -187,6 +188,28 @@ class Case:
         place = self._place("place", place, 2)
         field = smooth_field(place, ("mean", mean, 1), ("gradient", gradient, 1))
         self._loads.append(Load(place, "temperature", field.data(), field))
+        return self
+
+    def prestress(self, tendon: Tendon, force: float) -> Self:
+        """Stress a tendon or a tie to a positive `force`, and anchor it.
+
+        That is the force in it just after anchoring, with the case's other loads acting, less what
+        its friction and slip take. In other cases the tendon is anchored, and shares the load.
+        """
+        _checks.instance(
+            "tendon", tendon, Tendon, "a tendon from model.add_tendon() or model.add_tie()"
+        )
+        check_member("tendon", tendon, self._model._tendons)
+        if any(
+            load.kind == "prestress" and load.action["tendon"] == tendon._index
+            for load in self._loads
+        ):
+            raise ModelError(
+                f"case {self._name!r} stresses '{tendon}' already. Give its whole force once."
+            )
+        place, force = tendon._places[0], _checks.positive("force", force)
+        action = {"tendon": tendon._index, "force": force}
+        self._loads.append(Load(place, "prestress", action, Field.constant(place._span, [force])))
         return self
 
     def _all_loads(self) -> list[Load]:

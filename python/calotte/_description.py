@@ -43,7 +43,7 @@ class Description:
         self.supports, self.ribs = tuple(model._supports), tuple(model._ribs)
         self.joints = tuple(model._joints if joints is None else joints)
         self.cases = {name: tuple(case._all_loads()) for name, case in model._cases.items()}
-        self.combinations = tuple(model._combinations)
+        self.combinations, self.tendons = dict(model._combinations), tuple(model._tendons)
         for name, factors in model._combinations.items():
             scaled = (
                 load._replace(factor=f) for case, f in factors.items() for load in self.cases[case]
@@ -65,9 +65,18 @@ class Description:
                 for lines, hinge in self.joints
             ],
             "ribs": [rib._data for rib in self.ribs],
+            "tendons": [tendon._data for tendon in self.tendons],
             "imperfections": [],
             "cases": [
-                {"name": name, "loads": [load.data() for load in own]} for name, own in cases
+                {
+                    "name": name,
+                    "loads": [load.data() for load in own],
+                    "parts": [
+                        (self.index("case", part), factor)
+                        for part, factor in self.combinations.get(name, {}).items()
+                    ],
+                }
+                for name, own in cases
             ],
         }
 
@@ -106,7 +115,15 @@ class Description:
         if load.kind == "rib_temperature":
             rib = self.ribs[load.action["rib"]]
             return [(rib.name, rib._material)]
-        return self._materials_at(load.place)
+        heated = [
+            own
+            for own in self.tendons
+            if load.kind == "temperature" and "line" in own._data["route"]
+        ]
+        tendons = [
+            (own.name, own._material) for own in heated if load.place._overlaps(own._places[0])
+        ]
+        return [*self._materials_at(load.place), *tendons]
 
     def _materials_at(self, place: Place) -> list[tuple[str, Material]]:
         part = place.part
@@ -140,6 +157,7 @@ class Description:
                 " = ".join(map(str, lines)) + " (hinge)" * hinge for lines, hinge in self.joints
             ),
             "Ribs": ", ".join(rib.name for rib in self.ribs),
+            "Tendons": ", ".join(tendon.name for tendon in self.tendons),
             "Cases": _checks.listing(self.cases),
         }
         return {name: text for name, text in facts.items() if text}

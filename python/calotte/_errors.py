@@ -23,8 +23,11 @@ class ConvergenceError(CalotteError):
     """A nonlinear analysis could go no further.
 
     `factor` is the last load factor that converged, and `partial` is the path of the states that
-    were reached, ending in that one.
+    were reached, ending in that one. After creep, `partial` is a history and `time` is the critical
+    time.
     """
+
+    time: float | None = None
 
     def __init__(self, message: str, factor: float = 0.0, partial: Any = ()) -> None:
         super().__init__(message)

@@ -1,4 +1,4 @@
-"""The model: parts, supports, joints, ribs and load cases."""
+"""The model: parts, supports, joints, ribs, tendons and load cases."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _core, _materials
+from . import _checks, _core, _materials, _tendons
 from ._cases import Case
 from ._checks import AXES, Array, Data
 from ._description import Description, Shell, Support
 from ._display import html_table
 from ._elements import Element, Kirchhoff
 from ._errors import ModelError
+from ._functions import Scalar
 from ._materials import Material
 from ._places import Part, Place, Rib, check_place
 from ._sections import SIDES, Section
 from ._surface import Surface
+from ._tendons import Tendon
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,6 +40,7 @@ class Model:
         self._supports: list[Support] = []
         self._joints: list[tuple[tuple[Place, ...], bool]] = []
         self._ribs: list[Rib] = []
+        self._tendons: list[Tendon] = []
         self._cases: dict[str, Case] = {}
         self._combinations: dict[str, dict[str, float]] = {}
 
@@ -137,6 +140,65 @@ class Model:
             Rib(len(self._ribs), _name(name, "rib", self._ribs), line, material, data)
         )
         return self._ribs[-1]
+
+    def add_tendon(
+        self,
+        line: Place,
+        material: Material,
+        area: float,
+        *,
+        offset: Scalar = 0.0,
+        bonded: bool = False,
+        friction: float = 0.0,
+        wobble: float = 0.0,
+        slip: float = 0.0,
+        jacked_at: str = "start",
+        name: str | None = None,
+    ) -> Tendon:
+        """Add a tendon of cross-section `area` along a line, anchored at the line's ends.
+
+        It lies `offset`, a length or a function of x, y, z, along the normal from the middle of
+        the wall. An unbonded one slides in its duct; a `bonded` one is grouted just after it is
+        stressed. From the jack the force falls by exp(-friction (angle turned + wobble x length)),
+        and the wedges then draw in by the length `slip`. The jack stands at the line's "start",
+        its "end" or "both". Stress it with `Case.prestress`. It has no weight.
+        """
+        line = check_place("line", line, self._parts, [1])
+        data = _tendons.properties(area, slip, bonded, friction, wobble, jacked_at)
+        return self._add_tendon(
+            (line,),
+            material,
+            data | {"route": _tendons.along(line, offset)},
+            _name(name, "tendon", self._tendons),
+        )
+
+    def add_tie(
+        self,
+        start: Place,
+        end: Place,
+        material: Material,
+        area: float,
+        *,
+        slip: float = 0.0,
+        name: str | None = None,
+    ) -> Tendon:
+        """Add a straight bar of cross-section `area`, pinned to two points of any parts.
+
+        It may be stressed like a tendon. It carries compression too, has no weight, and does not
+        feel the temperature of the parts.
+        """
+        ends = (
+            check_place("start", start, self._parts, [0]),
+            check_place("end", end, self._parts, [0]),
+        )
+        data = _tendons.properties(area, slip) | {"route": _tendons.between(*ends)}
+        return self._add_tendon(ends, material, data, _name(name, "tie", self._tendons))
+
+    def _add_tendon(
+        self, places: tuple[Place, ...], material: Material, data: Data, name: str
+    ) -> Tendon:
+        self._tendons.append(Tendon(len(self._tendons), name, places, material, data))
+        return self._tendons[-1]
 
     def join(self, *lines: Place, hinge: bool = False) -> None:
         """Connect two or more edges or lines wherever they coincide.
@@ -281,7 +343,7 @@ class Model:
         return html_table("Model", Description(self).facts())
 
 
-def _name(name: object, stem: str, others: Sequence[Part] | Sequence[Rib]) -> str:
+def _name(name: object, stem: str, others: Sequence[Part | Rib | Tendon]) -> str:
     taken = {other.name for other in others}
     if name is None:
         numbered = (f"{stem} {k + len(others) + 1}" for k in range(len(others) + 1))

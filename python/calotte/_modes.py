@@ -7,7 +7,7 @@ import numpy as np
 
 from . import _checks, _core, _memory
 from ._analysis import describe
-from ._checks import Array, read_only
+from ._checks import Array, Data, read_only
 from ._description import Description
 from ._display import html_rows
 from ._errors import ModelError, warn
@@ -103,15 +103,16 @@ class Vibration(Series[VibrationMode]):
         )
 
 
-def _solve(
-    description: Description, case: int | None, preload: int | None, modes: Any
+def solve_modes(
+    data: Data, case: int | None, preload: int | None, modes: Any
 ) -> tuple[_core.Solution, Array]:
+    """The modes of a case, or of vibration, with their factors or squared frequencies."""
     question = {
         "case": case,
         "preload": preload,
         "count": _checks.integer("modes", modes, 1, MOST_MODES),
     }
-    solution, values = _core.modes(description.data(), question, _memory.available())
+    solution, values = _core.modes(data, question, _memory.available())
     for message in solution.warnings:
         warn(message)
     return solution, read_only(values)
@@ -130,7 +131,9 @@ def buckling(model: Model, case: str, modes: int = 1, *, preload: str | None = N
     description = describe(model)
     held = None if preload is None else description.index("preload", preload)
     return Buckling(
-        case, description, *_solve(description, description.index("case", case), held, modes)
+        case,
+        description,
+        *solve_modes(description.data(), description.index("case", case), held, modes),
     )
 
 
@@ -149,5 +152,5 @@ def modal(model: Model, modes: int = 6, *, prestress: str | None = None) -> Vibr
                 "density=."
             )
     held = None if prestress is None else description.index("prestress", prestress)
-    solution, squares = _solve(description, None, held, modes)
+    solution, squares = solve_modes(description.data(), None, held, modes)
     return Vibration(description, solution, read_only(np.sqrt(squares) / _checks.TURN))

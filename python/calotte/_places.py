@@ -15,6 +15,7 @@ from ._surface import Surface
 
 if TYPE_CHECKING:
     from ._model import Model
+    from ._tendons import Tendon
 
 EDGES = ("u0", "u1", "v0", "v1")
 _KINDS = ("a point", "a line or an edge", "a part or a region")
@@ -216,8 +217,10 @@ class Rib:
         return f"<Rib {self._name} on {self._line}>"
 
 
-def check_member(name: str, item: Part | Rib, members: Sequence[Part] | Sequence[Rib]) -> None:
-    """Refuse a part or rib that is not among those of a model or a result."""
+def check_member(
+    name: str, item: "Part | Rib | Tendon", members: Sequence["Part | Rib | Tendon"]
+) -> None:
+    """Refuse a part, rib or tendon that is not among those of a model or a result."""
     if item._index >= len(members) or members[item._index]._key != item._key:
         raise ModelError(
             f"{name} refers to '{item.name}', which belongs to another model or was added after "

@@ -14,8 +14,9 @@ from ._display import html_rows, html_table, triple
 from ._envelope import Envelope
 from ._errors import ModelError, UnknownKeyError, warn
 from ._places import Place, Rib, check_member, check_place
-from ._sample import RibSample, Sample, quantity
+from ._sample import RibSample, Sample, TendonSample, quantity
 from ._table import Table
+from ._tendons import Tendon
 
 if TYPE_CHECKING:
     from ._plots import Plots
@@ -44,6 +45,19 @@ class Response:
         return self._name
 
     @cached_property
+    def _summary(self) -> Data:
+        return self._solution.summary(self._index)
+
+    def _tendon(self, tendon: Tendon) -> Any:
+        _checks.instance(
+            "tendon", tendon, Tendon, "a tendon from model.add_tendon() or model.add_tie()"
+        )
+        check_member("tendon", tendon, self._description.tendons)
+        if not self._summary["tendons"]:
+            raise ModelError("a mode has no tendon forces. Ask a static result for them.")
+        return self._summary["tendons"][tendon._index]
+
+    @cached_property
     def _nodal(self) -> tuple[Array, Array]:
         return self._solution.nodes(), self._solution.displacement(self._index)
 
@@ -70,6 +84,11 @@ class Response:
         return Plots(self)
 
     @overload
+    def at(
+        self, place: Tendon, *, on: Place | None = None, count: int | None = None
+    ) -> TendonSample: ...
+
+    @overload
     def at(self, place: Rib, *, on: Place | None = None, count: int | None = None) -> RibSample: ...
 
     @overload
@@ -84,13 +103,13 @@ class Response:
 
     def at(
         self,
-        place: Place | Rib | ArrayLike,
+        place: Place | Rib | Tendon | ArrayLike,
         *,
         on: Place | None = None,
         axis: str | Point | None = None,
         count: int | None = None,
-    ) -> Sample | RibSample:
-        """The results at a point, along a line or a rib, or over a region or a part.
+    ) -> Sample | RibSample | TendonSample:
+        """The results at a point, along a line, a rib or a tendon, or over a region or a part.
 
         `place` may also be a position ``(x, y, z)`` within the wall, or an array of them. Where
         results jump, `on` is the region or part whose side is wanted; a line that crosses a jump
@@ -107,6 +126,14 @@ class Response:
         if count is not None:
             is_area = isinstance(place, Place) and place._dimension == 2
             request["count"] = _checks.integer("count", count, 2, 1000 if is_area else MOST_POINTS)
+        if isinstance(place, Tendon):
+            if on is not None or axis is not None:
+                raise ModelError("on= and axis= have no meaning for a tendon. Leave them out.")
+            table = np.array(self._tendon(place)[1])
+            if count is not None:
+                along = np.linspace(0, table[-1, 0], count)
+                table = np.column_stack([np.interp(along, table[:, 0], own) for own in table.T])
+            return TendonSample([read_only(table)], single=False)
         if isinstance(place, Rib):
             check_member("place", place, self._description.ribs)
             if axis is not None:
@@ -144,9 +171,9 @@ class Response:
 class Result(Response):
     """The response to one load case or combination."""
 
-    @cached_property
-    def _summary(self) -> Data:
-        return self._solution.summary(self._index)
+    def tendon_force(self, tendon: Tendon) -> float:
+        """The mean force in a tendon or a tie, tension positive. `at(tendon).N` runs along it."""
+        return float(self._tendon(tendon)[0])
 
     @property
     def energy(self) -> float:

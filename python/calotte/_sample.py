@@ -294,11 +294,22 @@ class RibSample(_Located):
     T = _column("forces", 3, "Torque, right-handed about the outward normal of a cut.")
 
 
+class TendonSample(_Located):
+    """Results along a tendon or a tie, from its start."""
+
+    _LAYOUT: ClassVar = _layout([("s", 1), ("xyz", 3), ("displacement", 3), ("N", 1)])
+    _QUANTITIES: ClassVar = ("ux", "uy", "uz", "N")
+
+    N = _column("N", 0, "Axial force, tension positive.")
+
+
+AnySample = Sample | RibSample | TendonSample
+
 _STRAINS = ("e11", "e22", "gamma12", "k11", "k22", "k12", "gamma13", "gamma23", "yielded")
 
 
 def quantity(
-    sample: Sample | RibSample, name: str, z: str | float | None, layer: int | None
+    sample: AnySample, name: str, z: str | float | None, layer: int | None
 ) -> dict[str, Array]:
     """A named result as arrays, by the height that each is for. Stresses default to both faces."""
     is_shell = isinstance(sample, Sample)

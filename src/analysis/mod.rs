@@ -1,17 +1,21 @@
 //! Analyses: what is asked of a system of equations.
 
+mod anchoring;
+mod creep;
 mod modes;
 mod newton;
 mod path;
 mod resolution;
 mod statics;
 
+pub use anchoring::anchored_system;
+pub use creep::Creep;
 pub use modes::{Modes, Question, modes};
 pub use newton::Equilibrium;
 pub use path::{Progress, Tracer};
 pub use statics::{Statics, Timings, statics};
 
-use crate::element::Readings;
+use crate::element::{Aged, Readings};
 use crate::model::{Loading, Model};
 
 /// One state of a structure: all that results are found from.
@@ -24,6 +28,8 @@ pub struct State {
     pub large: bool,
     /// By element, if nonlinear materials were followed.
     pub readings: Option<Vec<Option<Readings>>>,
+    /// After creep.
+    pub aged: Option<std::sync::Arc<Aged>>,
 }
 
 impl State {

@@ -49,7 +49,8 @@ pub fn modes(
             check_rigid_motions(&model, &mesh.junctions)?;
         }
         let enforcement = if stressed { Enforcement::Nonlinear } else { Enforcement::Multipliers };
-        let system = System::new(model.clone(), mesh, enforcement, memory, interrupt)?;
+        let build = if stressed { super::anchored_system } else { System::new };
+        let system = build(model.clone(), mesh, enforcement, memory, interrupt)?;
         system.check_memory([2, 4, 8 * question.count + 300], memory)?;
         if question.count > system.numbering.unknowns {
             refuse!(
@@ -84,8 +85,14 @@ fn stress_stiffness(
         |element| element.geometric(&System::gather(element, state), &loading),
         interrupt,
     )?);
-    let situation =
-        Situation { loading: &loading, large: true, tangent: true, step: None, memory: None };
+    let situation = Situation {
+        loading: &loading,
+        large: true,
+        tangent: true,
+        step: None,
+        memory: None,
+        ageing: None,
+    };
     system.sweep(
         &followers(&system.model, &system.mesh, &system.model.cases[case]),
         |_, element| {

@@ -4,7 +4,7 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::State;
-use crate::element::{Element, Memory, RibPoint, Situation, followers, load_vector};
+use crate::element::{Ageing, Element, Memory, RibPoint, Situation, followers, load_vector};
 use crate::error::{Interrupt, Result};
 use crate::model::Loading;
 use crate::system::{BlockMatrix, Factor, System, Tangents, solve_unsymmetric};
@@ -35,7 +35,7 @@ pub struct Evaluation {
     pub internal: Vec<f64>,
     pub loads: Vec<f64>,
     /// The loads of a unit factor.
-    unit: Vec<f64>,
+    pub(super) unit: Vec<f64>,
     pub energy: f64,
     /// The largest energy on the path so far.
     pub peak_energy: f64,
@@ -47,6 +47,8 @@ pub struct Newton {
     /// The case that the factor multiplies, and those that stay as they are.
     pub case: usize,
     pub fixed: Vec<(usize, f64)>,
+    /// During a step of creep.
+    pub ageing: Option<Ageing>,
     /// By case: the loads on the undeformed structure, and how they change.
     dead: Vec<Vec<f64>>,
     followers: Vec<Vec<Box<dyn Element>>>,
@@ -95,12 +97,14 @@ impl Newton {
                 / system.model.parts[rib.place.part].surface.size
         });
         let energy = if large { 1e-8 * walls.chain(ribs).fold(0.0, f64::max) } else { 0.0 };
-        let (case, fixed, diagonal) = (used[0], Vec::new(), Vec::new());
+        let (case, fixed, diagonal) =
+            (used.first().map_or(0, |case| *case), Vec::new(), Vec::new());
         Ok(Self {
             system,
             large,
             case,
             fixed,
+            ageing: None,
             dead,
             followers: following,
             factor: None,
@@ -138,6 +142,7 @@ impl Newton {
                     tangent,
                     step: step.as_deref(),
                     memory,
+                    ageing: self.ageing.as_ref().map(|ageing| (ageing, index)),
                 };
                 let links =
                     if tangent { system.numbering.links(element.freedoms()) } else { Vec::new() };
@@ -204,7 +209,7 @@ impl Newton {
         let (mut solution, mut factor) =
             (plus(&start.solution, &step, 1.0), start.factor + advance);
         let (mut errors, mut fresh): (Vec<f64>, _) = (Vec::new(), true);
-        let imposes = self.system.model.cases[self.case].imposes();
+        let imposes = self.ageing.is_none() && self.system.model.cases[self.case].imposes();
         while errors.len() < 30 {
             let (state, moved) =
                 (self.system.numbering.expand(&solution), self.system.numbering.expand(&step));
@@ -270,6 +275,7 @@ impl Newton {
                     factors: self.loading(factor).factors,
                     large: self.large,
                     readings,
+                    aged: None,
                 };
                 return Ok(Some(Equilibrium {
                     factor,
@@ -301,13 +307,7 @@ impl Newton {
             let memory = old.get(index).and_then(Option::as_ref);
             element.remember(
                 &System::gather(element, state),
-                &Situation {
-                    loading: &loading,
-                    large: self.large,
-                    tangent: false,
-                    step: None,
-                    memory,
-                },
+                &Situation { memory, ..Situation::new(&loading, self.large) },
             )
         };
         self.system

@@ -55,7 +55,7 @@ impl Tracer {
     ) -> Result<Self> {
         check_rigid_motions(&model, &mesh.junctions)?;
         let enforcement = if large { Enforcement::Nonlinear } else { Enforcement::Multipliers };
-        let system = System::new(model.into(), mesh, enforcement, memory, interrupt)?;
+        let system = super::anchored_system(model.into(), mesh, enforcement, memory, interrupt)?;
         system.check_memory([1, 3, 120], memory)?;
         let (current, weights) = (Equilibrium::at_rest(&system), weights(&system));
         let mut tracer = Self {

@@ -49,7 +49,8 @@ pub fn statics(model: Model, memory: f64, interrupt: &Interrupt) -> Result<Stati
     let clock = Instant::now();
     let mesh = Mesh::new(&model, memory)?;
     check_rigid_motions(&model, &mesh.junctions)?;
-    let system = System::new(model.into(), mesh, Enforcement::Multipliers, memory, interrupt)?;
+    let system =
+        super::anchored_system(model.into(), mesh, Enforcement::Multipliers, memory, interrupt)?;
     let mut timings = Timings {
         setup: clock.elapsed().as_secs_f64(),
         flops: system.panels.flops,
@@ -72,7 +73,7 @@ pub fn statics(model: Model, memory: f64, interrupt: &Interrupt) -> Result<Stati
 
 /// Whether a linear solution takes any material past the linear part of its curve.
 pub(super) fn beyond_linear(system: &System, state: &[f64], loading: &Loading) -> bool {
-    let situation = Situation { loading, large: false, tangent: false, step: None, memory: None };
+    let situation = Situation::new(loading, false);
     let passes = |element: &dyn Element| {
         element
             .remember(&System::gather(element, state), &situation)
@@ -99,15 +100,7 @@ impl Linear {
         }
         timings.assembly = lap();
 
-        let factor = Factor::new(&system.panels, &stiffness, None, interrupt)?
-            .map_err(|equation| singular(system, equation))?;
-
-        // Displacements have positive pivots, and multipliers negative ones, like the diagonal.
-        if let Some(equation) =
-            factor.pivots().zip(&diagonal).position(|(p, d)| !(p / d).is_finite() || p / d <= 0.0)
-        {
-            return Err(singular(system, equation));
-        }
+        let factor = factorise(system, &stiffness, interrupt)?;
         timings.factorisation = lap();
 
         let imposes = system.model.cases.iter().any(|case| case.imposes());
@@ -129,6 +122,22 @@ impl Linear {
         timings.solution = lap();
         Ok(Self { states, loads, response, sizes, stiffness, factor })
     }
+}
+
+/// Factorises a stiffness that must be positive definite.
+pub(super) fn factorise(
+    system: &System,
+    stiffness: &BlockMatrix,
+    interrupt: &Interrupt,
+) -> Result<Factor> {
+    let factor = Factor::new(&system.panels, stiffness, None, interrupt)?
+        .map_err(|equation| singular(system, equation))?;
+    // Displacements have positive pivots, and multipliers negative ones, like the diagonal.
+    let wrong = factor
+        .pivots()
+        .zip(stiffness.diagonal())
+        .position(|(p, d)| !(p / d).is_finite() || p / d <= 0.0);
+    wrong.map_or(Ok(factor), |equation| Err(singular(system, equation)))
 }
 
 /// Solves, and corrects the solution until the elements' own forces balance the loads.

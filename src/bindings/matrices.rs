@@ -8,7 +8,7 @@ use crate::element::{Element, Enforcement, Shell};
 use crate::error::refuse;
 use crate::mesh::Mesh;
 use crate::model::Model;
-use crate::system::{Csr, System};
+use crate::system::Csr;
 
 /// The mesh lines of each part, along u and along v.
 #[pyfunction]
@@ -63,7 +63,13 @@ pub fn assemble<'py>(
     let model: Model = read(model)?;
     let (system, matrices, loads) = runner::run(py, |interrupt| {
         let mesh = Mesh::new(&model, memory)?;
-        let system = System::new(model.into(), mesh, Enforcement::Penalty, memory, interrupt)?;
+        let system = crate::analysis::anchored_system(
+            model.into(),
+            mesh,
+            Enforcement::Penalty,
+            memory,
+            interrupt,
+        )?;
         let stiffness = system.assemble(|element| Some(element.stiffness()), interrupt)?.to_csr();
         let mass = system.assemble(|element| element.mass(), interrupt)?.to_csr();
         let rest = vec![vec![0.0; system.elements.freedoms]; system.model.cases.len()];

@@ -1,5 +1,6 @@
 //! The Python extension `calotte._core`. Plain data comes in, and read-only arrays go out.
 
+mod creep;
 mod matrices;
 mod nonlinear;
 mod runner;
@@ -91,6 +92,8 @@ fn torsion_constant(width: f64, height: f64) -> f64 {
 
 #[pymodule]
 mod _core {
+    #[pymodule_export]
+    use super::creep::Creep;
     #[pymodule_export]
     use super::matrices::{assemble, element_stiffness, mesh_lines};
     #[pymodule_export]

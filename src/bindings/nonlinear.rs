@@ -33,6 +33,34 @@ pub fn modes(
     })
 }
 
+/// States of other solutions, with the amplitudes at which they are imperfections.
+pub type Shapes<'py> = Vec<(Bound<'py, Solution>, usize, f64)>;
+
+pub fn solved_shapes<'a>(shapes: &'a Shapes) -> Vec<(&'a Solved, usize, f64)> {
+    shapes
+        .iter()
+        .map(|(solution, index, amplitude)| (&*solution.get().0, *index, *amplitude))
+        .collect()
+}
+
+pub fn shaped_mesh(
+    model: &Model,
+    shapes: &[(&Solved, usize, f64)],
+    memory: f64,
+) -> crate::error::Result<Mesh> {
+    // A mesh that was refined for a mode is needed for its imperfection too.
+    let mut limits = Limits::default();
+    for (key, own) in shapes.iter().flat_map(|shape| &shape.0.mesh.limits) {
+        limits.entry(*key).or_default().extend(own);
+    }
+    let shapes = shapes.iter().map(|&(solved, index, amplitude)| Shape {
+        mesh: &solved.mesh,
+        state: &solved.states[index].0.values,
+        amplitude,
+    });
+    Mesh::shaped(model, &limits, &shapes.collect::<Vec<_>>(), memory)
+}
+
 #[pyclass(frozen, module = "calotte._core")]
 pub struct Tracer(Mutex<analysis::Tracer>);
 
@@ -57,33 +85,18 @@ fn keep(tracer: &analysis::Tracer, found: &Equilibrium, warnings: Vec<String>) -
 
 #[pymethods]
 impl Tracer {
-    /// `shapes` are states of other solutions, with the amplitudes at which they are imperfections.
     #[new]
     fn new(
         py: Python<'_>,
         model: &Bound<'_, PyAny>,
         cases: Vec<usize>,
         large: bool,
-        shapes: Vec<(Bound<'_, Solution>, usize, f64)>,
+        shapes: Shapes<'_>,
         memory: f64,
     ) -> PyResult<Self> {
-        let model: Model = read(model)?;
-        let shapes: Vec<(&Solved, usize, f64)> = shapes
-            .iter()
-            .map(|(solution, index, amplitude)| (&*solution.get().0, *index, *amplitude))
-            .collect();
+        let (model, shapes): (Model, _) = (read(model)?, solved_shapes(&shapes));
         runner::run(py, |interrupt| {
-            // A mesh that was refined for a mode is needed for its imperfection too.
-            let mut limits = Limits::default();
-            for (key, own) in shapes.iter().flat_map(|shape| &shape.0.mesh.limits) {
-                limits.entry(*key).or_default().extend(own);
-            }
-            let shapes = shapes.iter().map(|&(solved, index, amplitude)| Shape {
-                mesh: &solved.mesh,
-                state: &solved.states[index].0.values,
-                amplitude,
-            });
-            let mesh = Mesh::shaped(&model, &limits, &shapes.collect::<Vec<_>>(), memory)?;
+            let mesh = shaped_mesh(&model, &shapes, memory)?;
             analysis::Tracer::new(model, mesh, &cases, large, memory, interrupt)
                 .map(|tracer| Self(Mutex::new(tracer)))
         })

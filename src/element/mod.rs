@@ -1,7 +1,9 @@
 //! Kinematics: shells, ribs, springs, and the ties that make joints and supports.
 
+mod ageing;
 mod follower;
 mod gap;
+mod gauge;
 mod joint;
 mod kinematics;
 mod load;
@@ -16,11 +18,13 @@ mod rib_segment;
 mod shell;
 mod spring;
 mod support;
+mod tendon;
 mod tie;
 mod tie_element;
 
 use faer::Mat;
 
+pub use ageing::{Aged, Ageing, Effective, Phase};
 pub use follower::followers;
 pub use kinematics::{fetch, variable};
 pub use load::load_vector;
@@ -29,12 +33,14 @@ pub use points::ShellPoints;
 pub use pose::rotation_vector;
 pub use rib::RibPoint;
 pub use shell::Shell;
+pub use tendon::{Bond, Grip, Tendon};
 pub use tie::Enforcement;
 
 use crate::error::Result;
 use crate::material::History;
 use crate::mesh::{Freedom, Mesh};
 use crate::model::{Loading, Model};
+use crate::section::Drive;
 
 /// What an element needs to know of a nonlinear analysis.
 #[derive(Clone, Copy)]
@@ -48,9 +54,16 @@ pub struct Situation<'a> {
     pub step: Option<&'a [f64]>,
     /// From the last converged state.
     pub memory: Option<&'a Memory>,
+    /// In a step of creep, with the element's index.
+    pub ageing: Option<(&'a Ageing, usize)>,
 }
 
-impl Situation<'_> {
+impl<'a> Situation<'a> {
+    /// With no past, and no tangent wanted.
+    pub fn new(loading: &'a Loading<'a>, large: bool) -> Self {
+        Self { loading, large, tangent: false, step: None, memory: None, ageing: None }
+    }
+
     fn history(&self, point: usize) -> &[History] {
         self.memory.map_or(&[], |memory| &memory.histories[point])
     }
@@ -110,6 +123,25 @@ pub trait Element: Send + Sync {
         None
     }
 
+    /// Whether any of its materials creeps.
+    fn ages(&self) -> bool {
+        false
+    }
+
+    /// The number of its Gauss points, if it can creep.
+    fn points(&self) -> usize {
+        0
+    }
+
+    /// The drive at each of those, with unit shrinkage.
+    fn drives(&self, _local: &[f64], _loading: &Loading, _large: bool) -> Vec<Drive> {
+        Vec::new()
+    }
+
+    fn tendon(&self) -> Option<&Tendon> {
+        None
+    }
+
     /// The support whose reaction these forces are.
     fn support(&self) -> Option<usize> {
         None
@@ -150,6 +182,9 @@ impl Elements {
             joint::tie_junction(mesh, junction, &mut ties);
         }
         rib_ends::add_ribs(model, mesh, &mut elements.all, &mut ties)?;
+        for index in 0..model.tendons.len() {
+            elements.all.push(boxed(Tendon::new(model, mesh, index)?));
+        }
         support::check_settlements(model)?;
         for index in 0..model.supports.len() {
             support::add_support(model, mesh, index, &mut elements, &mut ties);
@@ -161,6 +196,10 @@ impl Elements {
             elements.all.push(boxed(tie));
         }
         Ok(elements)
+    }
+
+    pub fn tendons(&self) -> impl Iterator<Item = &Tendon> {
+        self.all.iter().filter_map(|element| element.tendon())
     }
 }
 

@@ -1,7 +1,7 @@
 //! A grid of points in a shell's cell, and integration over its Gauss points.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::OnceLock;
 
 use faer::Mat;
@@ -13,7 +13,7 @@ use crate::dense::{ROWS, Strip, vectorised};
 use crate::geometry::Frame;
 use crate::mesh::Cell;
 use crate::model::Loading;
-use crate::section::{Fibres, Strain, Wall};
+use crate::section::{Drive, Fibres, Shares, Strain, Wall, drive};
 
 /// What is the same for all elements of one degree.
 struct Tables {
@@ -72,6 +72,7 @@ pub struct ShellPoints<'a> {
     pub(super) rates: Vec<Rates>,
     /// A single one if the section is uniform.
     walls: Vec<Wall>,
+    shares: OnceCell<Vec<Shares>>,
 }
 
 impl<'a> ShellPoints<'a> {
@@ -89,7 +90,16 @@ impl<'a> ShellPoints<'a> {
         for (rates, frame) in rates.iter_mut().zip(&frames) {
             rates.fill(frame, frame, cell.patch.part.element.has_shear());
         }
-        Self { cell, grid, positions, frames, moved: Vec::new(), rates, walls }
+        Self {
+            cell,
+            grid,
+            positions,
+            frames,
+            moved: Vec::new(),
+            rates,
+            walls,
+            shares: OnceCell::new(),
+        }
     }
 
     pub fn gauss(cell: &'a Cell<'a>) -> Self {
@@ -99,6 +109,18 @@ impl<'a> ShellPoints<'a> {
 
     pub fn wall(&self, point: usize) -> &Wall {
         &self.walls[point % self.walls.len()]
+    }
+
+    pub fn shares(&self, point: usize) -> &Shares {
+        let split = |wall| Shares::of_wall(self.cell.section(), wall);
+        &self.shares.get_or_init(|| self.walls.iter().map(split).collect())
+            [point % self.walls.len()]
+    }
+
+    /// The drive at a point with unit shrinkage, from one of [`Self::strains`].
+    pub fn drive(&self, loading: &Loading, point: usize, strain: &Strain) -> Drive {
+        let temperature = self.temperature(loading, point);
+        drive(&(strain + self.wall(point).free_strain(temperature)), temperature, 1.0)
     }
 
     /// The frame of the surface as it now lies.
@@ -201,6 +223,21 @@ impl<'a> ShellPoints<'a> {
             }
         }
         strains
+    }
+
+    /// Turns the Gauss points' drives into those that give the section forces.
+    pub fn for_output(cell: &'a Cell<'a>, drives: &mut [Drive]) {
+        if cell.patch.basis() == Hermite::Cubic
+            && let Some(projection) = Self::gauss(cell).projection()
+        {
+            let mut strains: Vec<Strain> =
+                drives.iter().map(|own| own.fixed_rows::<8>(0).into()).collect();
+            projection.apply(&mut strains);
+            drives
+                .iter_mut()
+                .zip(strains)
+                .for_each(|(own, strain)| own.fixed_rows_mut::<8>(0).copy_from(&strain));
+        }
     }
 
     /// The forces on the local unknowns, from weighted section forces at the points.

@@ -7,7 +7,7 @@ use crate::basis::{Hermite, Spot, gauss};
 use crate::geometry::{Vec3, pair};
 use crate::mesh::{Cell, Form, Mesh, Patch, Release, Side, Site};
 use crate::model::{Action, Case, Face, Model, Rib};
-use crate::section::{Modulus, Strain};
+use crate::section::{Drive, Modulus, Strain, drive};
 
 /// The step, in a cell's coordinates, of central differences along a rib.
 const STEP: f64 = 4e-4;
@@ -43,7 +43,8 @@ fn place_section(rib: &Rib, cell: &Cell, along: usize, position: [f64; 2]) -> (S
         Some(Face::Top) => normal * top + outward,
         Some(Face::Bottom) => normal * bottom - outward,
     };
-    (site, seat + side * rib.offset[0] + up * rib.offset[1], up)
+    let drape = rib.drape.as_ref().map_or(0.0, |drape| drape.value(site.spot)[0]);
+    (site, seat + side * rib.offset[0] + up * (rib.offset[1] + drape), up)
 }
 
 impl RibPoint {
@@ -205,10 +206,18 @@ impl RibPoint {
             }
             _ => 0.0,
         });
-        // The arm grows with the wall, which takes up part of a curved rib's expansion.
-        let share = self.site.frame.tangent(self.along).dot(&self.axes[0]) / self.stretch;
         rib.material.expansion[0]
-            * (sides.iter().sum::<f64>() / sides.len() as f64 * share + own.sum::<f64>())
+            * (sides.iter().sum::<f64>() / sides.len() as f64 * self.share() + own.sum::<f64>())
+    }
+
+    /// The arm grows with the wall, which leaves this share of a curved rib's expansion.
+    fn share(&self) -> f64 {
+        self.site.frame.tangent(self.along).dot(&self.axes[0]) / self.stretch
+    }
+
+    /// The drive with unit shrinkage, from strains less the thermal one.
+    pub fn drive(&self, strain: &Strain) -> Drive {
+        drive(strain, [0.0; 2], self.share())
     }
 
     /// The Gauss points of a rib, by cell, each with the length that it stands for.

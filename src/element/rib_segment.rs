@@ -12,7 +12,7 @@ use crate::dual::Dual;
 use crate::geometry::pair;
 use crate::mesh::{Freedom, Mesh};
 use crate::model::{Loading, Model, Rib};
-use crate::section::{Fibres, Modulus, Reading, Response, Strain};
+use crate::section::{Drive, Fibres, Modulus, Reading, Response, Shares, Strain};
 
 pub struct Segment {
     rib: Rib,
@@ -136,6 +136,17 @@ impl Segment {
         station: usize,
         read: impl FnMut(Reading),
     ) -> Response {
+        if let Some((ageing, element)) = situation.ageing
+            && self.ages()
+        {
+            let shares = Shares::of_rib(&self.rib.material, RibPoint::stiffness(&self.rib));
+            return ageing.respond(
+                element,
+                station,
+                &shares,
+                &self.stations[station].0.drive(strain),
+            );
+        }
         let mut response = Response::elastic(&RibPoint::modulus(&self.rib), strain);
         Fibres::of_profile(&self.rib.material, &self.rib.profile).correct(
             &mut response,
@@ -243,6 +254,20 @@ impl Element for Segment {
             }
         }
         tangent
+    }
+
+    fn ages(&self) -> bool {
+        self.rib.material.creep.is_some()
+    }
+
+    fn points(&self) -> usize {
+        self.gauss_points
+    }
+
+    fn drives(&self, local: &[f64], loading: &Loading, large: bool) -> Vec<Drive> {
+        let drive =
+            |k: usize| self.stations[k].0.drive(&self.kinematics(k, local, loading, large).strain);
+        (0..self.gauss_points).map(drive).collect()
     }
 
     fn remember(&self, local: &[f64], situation: &Situation) -> Option<Memory> {

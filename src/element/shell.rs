@@ -11,7 +11,7 @@ use super::{Element, Memory, OUTPUTS, Situation, Tangent, product};
 use crate::dense::Strip;
 use crate::mesh::{Freedom, Patch};
 use crate::model::Loading;
-use crate::section::{Modulus, Reading, Response, Strain};
+use crate::section::{Drive, Modulus, Reading, Response, Strain};
 
 pub struct Shell {
     patch: Arc<Patch>,
@@ -28,6 +28,16 @@ fn respond_at(
     slot: usize,
     read: impl FnMut(Reading),
 ) -> Response {
+    if let Some((ageing, element)) = situation.ageing
+        && points.cell.section().ages()
+    {
+        return ageing.respond(
+            element,
+            point,
+            points.shares(point),
+            &points.drive(situation.loading, point, strain),
+        );
+    }
     let mut response = Response::elastic(&points.wall(point).stiffness, strain);
     if !points.cell.section().is_linear() {
         let (fibres, free) = points.fibres(situation.loading, point);
@@ -235,6 +245,26 @@ impl Element for Shell {
             symmetric,
             energy: responses.iter().zip(&areas).map(|(r, area)| r.energy * area).sum(),
         }
+    }
+
+    fn ages(&self) -> bool {
+        self.patch.cell(self.index).section().ages()
+    }
+
+    fn points(&self) -> usize {
+        self.patch.basis().count().pow(2)
+    }
+
+    fn drives(&self, local: &[f64], loading: &Loading, large: bool) -> Vec<Drive> {
+        let cell = self.patch.cell(self.index);
+        let mut points = ShellPoints::gauss(&cell);
+        let mut strains = points.strains(&cell.fields(local).0, loading, large);
+        points.projection().iter().for_each(|projection| projection.apply(&mut strains));
+        strains
+            .iter()
+            .enumerate()
+            .map(|(point, strain)| points.drive(loading, point, strain))
+            .collect()
     }
 
     fn remember(&self, local: &[f64], situation: &Situation) -> Option<Memory> {

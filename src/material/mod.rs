@@ -23,6 +23,17 @@ pub struct Material {
     pub expansion: [f64; 2],
     /// What an isotropic material does past its linear range.
     pub law: Option<Law>,
+    /// Given only in an analysis of creep.
+    pub creep: Option<Phases>,
+}
+
+/// Which phase each share of a material's stiffness belongs to.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Phases {
+    /// They sum to the stiffness in plane stress, on the material's axes.
+    pub planes: Vec<(usize, [[f64; 3]; 3])>,
+    /// Of a bar's stretching, and of torsion and transverse shear.
+    pub bar: [usize; 2],
 }
 
 /// Turns strains (11, 22, twice 12) to axes at `angle` from direction 1 towards direction 2.
@@ -53,6 +64,21 @@ impl Material {
         ]);
         let turn = turn_strain(angle);
         turn.transpose() * own * turn
+    }
+
+    /// The same, split by phase.
+    pub fn plane_phases(&self, angle: f64) -> Vec<(usize, Matrix3<f64>)> {
+        let Some(creep) = &self.creep else { return vec![(0, self.plane_stress(angle))] };
+        let turn = turn_strain(angle);
+        creep
+            .planes
+            .iter()
+            .map(|&(phase, own)| (phase, turn.transpose() * Matrix3::from(own) * turn))
+            .collect()
+    }
+
+    pub fn bar_phases(&self) -> [usize; 2] {
+        self.creep.as_ref().map_or([0; 2], |creep| creep.bar)
     }
 
     /// Transverse shear strain per stress (13, 23).

@@ -85,6 +85,7 @@ mod tests {
     #[test]
     fn tangents_match_finite_differences_along_a_winding_path() {
         let material = Material {
+            creep: None,
             moduli: [260.0; 2],
             poisson: 0.3,
             shear_moduli: [100.0; 3],

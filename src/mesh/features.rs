@@ -2,7 +2,7 @@
 
 use super::Junction;
 use crate::geometry::Seam;
-use crate::model::{Action, Hold, Model, Place};
+use crate::model::{Action, Hold, Model, Place, Route};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Feature {
@@ -70,6 +70,15 @@ pub fn gather(model: &Model, junctions: &[Junction], index: usize, axis: usize) 
     let joined = junctions.iter().flat_map(|junction| &junction.lines);
     for place in joined.chain(model.ribs.iter().map(|rib| &rib.place)) {
         add(place, true, Disturbance::Strong);
+    }
+    for tendon in &model.tendons {
+        match &tendon.route {
+            Route::Straight(ends) => ends.iter().for_each(|end| add(end, true, Disturbance::Mild)),
+            Route::Line { place, offset } => {
+                add(place, true, Disturbance::Mild);
+                jumps.extend(offset.jumps(axis).into_iter().filter(|_| place.part == index));
+            }
+        }
     }
     let mut kinks = Vec::new();
     for load in model.loads().filter(|load| load.place.part == index) {

@@ -32,6 +32,7 @@ use crate::model::Model;
 /// that an analysis has asked for there.
 pub type Limits = std::collections::BTreeMap<[usize; 2], Vec<([f64; 2], f64)>>;
 
+#[derive(Clone)]
 pub struct Mesh {
     pub limits: Limits,
     /// One for each part.

@@ -9,6 +9,12 @@ use crate::basis::{Panel, Smooth, Spot};
 pub struct Case {
     pub name: String,
     pub loads: Vec<Load>,
+    /// For a combination: the earlier cases that it sums, with their factors.
+    #[serde(default)]
+    pub parts: Vec<(usize, f64)>,
+    /// Found by analysis: tendons, with the forces along them while the structure is held at rest.
+    #[serde(default)]
+    pub anchored: Vec<(usize, Vec<f64>)>,
 }
 
 /// Load cases acting together, each times its factor.
@@ -57,7 +63,9 @@ impl Case {
 
     /// Whether anything is imposed on the structure other than forces.
     pub fn imposes(&self) -> bool {
-        self.loads.iter().any(|load| load.action.field().is_some())
+        self.loads.iter().any(|load| {
+            load.action.field().is_some() || matches!(load.action, Action::Prestress { .. })
+        })
     }
 }
 
@@ -94,6 +102,11 @@ pub enum Action {
     RibTemperature {
         rib: usize,
         value: Smooth,
+    },
+    /// The force at the jack.
+    Prestress {
+        tendon: usize,
+        force: f64,
     },
 }
 

@@ -2,11 +2,13 @@
 
 mod load;
 mod place;
+mod tendon;
 
 use serde::{Deserialize, Serialize};
 
 pub use load::{Action, Case, Distribution, Face, Load, Loading};
 pub use place::Place;
+pub use tendon::{Route, Tendon};
 
 use crate::basis::{Hermite, Span};
 use crate::geometry::{Frame, Seam, Surface, Vec3};
@@ -19,6 +21,8 @@ pub struct Model {
     pub supports: Vec<Support>,
     pub joints: Vec<Joint>,
     pub ribs: Vec<Rib>,
+    #[serde(default)]
+    pub tendons: Vec<Tendon>,
     pub cases: Vec<Case>,
     pub imperfections: Vec<Imperfection>,
 }
@@ -199,6 +203,8 @@ pub struct Rib {
     pub up: Option<[f64; 3]>,
     /// A shift of the centroid, sideways and up.
     pub offset: [f64; 2],
+    /// A further shift up, which may vary along it.
+    pub drape: Option<crate::basis::Smooth>,
 }
 
 /// A shift of a whole part's surface along its normal, free of stress.

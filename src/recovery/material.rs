@@ -2,13 +2,15 @@
 
 use crate::element::Readings;
 use crate::geometry::Vec3;
-use crate::section::{Fibres, Reading, Strain};
+use crate::section::{Drive, Fibres, Reading, Strain};
 
 /// The reading of every fibre at one point.
 #[derive(Clone, Default)]
 pub struct Profile {
     pub readings: Vec<Reading>,
     pub groups: Vec<std::ops::Range<usize>>,
+    /// The effective drive of each phase, if the section has crept.
+    pub drives: Vec<Drive>,
 }
 
 impl Profile {
@@ -27,7 +29,11 @@ impl Profile {
             *force += fibre.surplus(&reading, total);
             reading
         };
-        Self { readings: fibres.list.iter().enumerate().map(read).collect(), groups: fibres.groups }
+        Self {
+            readings: fibres.list.iter().enumerate().map(read).collect(),
+            groups: fibres.groups,
+            drives: Vec::new(),
+        }
     }
 
     /// The reading a `share` of the way up a layer or a smeared family, if that is nonlinear.

@@ -11,7 +11,7 @@ use crate::analysis::{Equilibrium, Statics};
 use crate::element::{Element, Situation};
 use crate::geometry::{Vec3, pair};
 use crate::mesh::{Mesh, Patch};
-use crate::model::Place;
+use crate::model::{Loading, Place};
 use crate::system::System;
 
 /// A force, and a moment about the origin.
@@ -27,6 +27,8 @@ pub struct Summary {
     load_size: f64,
     /// By support.
     reactions: Vec<Resultant>,
+    /// By tendon: the mean force, and a table along it.
+    tendons: Vec<(f64, Vec<Vec<f64>>)>,
 }
 
 /// Where forces act: on the undeformed mesh, or on that moved by a state.
@@ -68,6 +70,7 @@ impl Summary {
         let all = reactions(system, levers, &linear.loads, &linear.response.forces, |element| {
             system.forces(element, &linear.states).0
         });
+        let loadings = Loading::each(&system.model.cases);
         let summary = |(case, reactions): (usize, _)| {
             let (energy, load_size) = (linear.response.energy[case], linear.sizes[case]);
             Self {
@@ -75,6 +78,18 @@ impl Summary {
                 load: Resultant::of_loads(levers, &linear.loads[case]),
                 load_size,
                 reactions,
+                tendons: system
+                    .elements
+                    .tendons()
+                    .map(|own| {
+                        own.table(
+                            &own.grip(&loadings[case]),
+                            &linear.states[case],
+                            &loadings[case],
+                            false,
+                        )
+                    })
+                    .collect(),
             }
         };
         all.into_iter().enumerate().map(summary).collect()
@@ -88,13 +103,7 @@ impl Summary {
             Levers(&system.mesh, state.large.then_some(&state.values)),
             state.loading(&system.model),
         );
-        let situation = Situation {
-            loading: &loading,
-            large: state.large,
-            tangent: false,
-            step: None,
-            memory: None,
-        };
+        let situation = Situation::new(&loading, state.large);
         let forces = |element: &dyn Element| {
             let force = element.respond(&System::gather(element, &state.values), &situation).force;
             Mat::from_fn(force.len(), 1, |i, _| force[i])
@@ -112,7 +121,15 @@ impl Summary {
             .mesh
             .force_size(&response.loads)
             .max(response.peak_energy / system.model.parts[0].surface.size);
+        let tendons = system.elements.tendons().map(|own| {
+            let grip = state
+                .aged
+                .as_ref()
+                .map_or_else(|| own.grip(&loading), |aged| aged.grips[own.index].clone());
+            own.table(&grip, &state.values, &loading, state.large)
+        });
         Self {
+            tendons: tendons.collect(),
             energy: response.energy,
             load: Resultant::of_loads(levers, &response.loads),
             load_size,

@@ -6,8 +6,8 @@ use crate::analysis::State;
 use crate::element::RibPoint;
 use crate::geometry::pair;
 use crate::mesh::Mesh;
-use crate::model::{Model, Place};
-use crate::section::Fibres;
+use crate::model::{Loading, Model, Place};
+use crate::section::{Fibres, Shares};
 
 /// The layout of a row of [`rib_table`]. The forces are N, M, the lateral M, and T.
 pub const RIB_COLUMNS: Columns =
@@ -49,13 +49,31 @@ pub fn rib_table(
                 &patch.cell(pair(along, cell, across)),
                 pair(along, position, level),
             );
-            let (mut strain, moved) = section.respond(&state.values, state.large);
-            strain[0] -= state
-                .loading(model)
-                .sum(|case| section.free_strain(rib, index, patch, &model.cases[case]));
-            let mut force = RibPoint::modulus(rib) * strain;
+            let strain_of = |values: &[f64], loading: &Loading, large: bool| {
+                let (mut strain, moved) = section.respond(values, large);
+                strain[0] -=
+                    loading.sum(|case| section.free_strain(rib, index, patch, &model.cases[case]));
+                (strain, moved)
+            };
+            let (strain, moved) = strain_of(&state.values, &state.loading(model), state.large);
+            let (mut force, element) =
+                (RibPoint::modulus(rib) * strain, first_element + cell - first_cell);
+            if let Some(aged) = state.aged.as_ref().filter(|_| rib.material.creep.is_some()) {
+                let nodal = |values: &[f64], loading: &Loading| {
+                    section.drive(&strain_of(values, loading, false).0)
+                };
+                let drives = aged.drives(
+                    &model.cases,
+                    (element, patch.basis().count()),
+                    &[position],
+                    section.drive(&strain),
+                    |_| {},
+                    nodal,
+                );
+                force = Shares::of_rib(&rib.material, RibPoint::stiffness(rib)).force(&drives);
+            }
             if let Some(readings) = &state.readings {
-                let kept = readings[first_element + cell - first_cell].as_ref();
+                let kept = readings[element].as_ref();
                 Profile::new(
                     Fibres::of_profile(&rib.material, &rib.profile),
                     &strain,

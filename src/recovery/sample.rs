@@ -13,7 +13,7 @@ use crate::geometry::Vec3;
 use crate::material::{turn_strain, turn_stress};
 use crate::mesh::{Cell, Mesh};
 use crate::model::Loading;
-use crate::section::{Level, Strain, Wall};
+use crate::section::{Drive, Level, Strain, Wall, aged_stress};
 
 /// The layout of a row of [`Samples::table`].
 pub const COLUMNS: Columns = &[
@@ -60,6 +60,12 @@ impl Values {
         self.rotation += other.rotation * weight;
         self.strain += other.strain * weight;
         self.force += other.force * weight;
+        self.profile.drives.resize(other.profile.drives.len(), Drive::zeros());
+        self.profile
+            .drives
+            .iter_mut()
+            .zip(&other.profile.drives)
+            .for_each(|(sum, own)| *sum += own * weight);
         self.profile.groups.clone_from(&other.profile.groups);
         self.profile.readings.resize(other.profile.readings.len(), [0.0; 4]);
         for (sum, reading) in self.profile.readings.iter_mut().zip(&other.profile.readings) {
@@ -88,6 +94,7 @@ struct Probe<'a> {
     state: &'a State,
     loading: &'a Loading<'a>,
     kept: Option<&'a Readings>,
+    element: usize,
 }
 
 impl<'a> Probe<'a> {
@@ -99,11 +106,36 @@ impl<'a> Probe<'a> {
             let (mut force, (fibres, free)) =
                 (points.wall(k).stiffness * elastic, points.fibres(self.loading, k));
             let follows = self.state.readings.is_some();
-            let profile = if follows {
+            let mut profile = if follows {
                 Profile::new(fibres, &(elastic + free), self.kept, &points.positions[k], &mut force)
             } else {
                 Profile::default()
             };
+            if let Some(aged) = self.state.aged.as_ref().filter(|_| self.cell.section().ages()) {
+                let position = points.positions[k];
+                let nodal = |values: &[f64], loading: &Loading| {
+                    let mut point = ShellPoints::new(self.cell, [&position[..1], &position[1..]]);
+                    let strain = point.output_strains(
+                        &self.cell.fields(&self.cell.gather(values)).0,
+                        loading,
+                        false,
+                    )[0];
+                    point.drive(loading, 0, &strain)
+                };
+                let (element, real) = (
+                    (self.element, self.cell.patch.basis().count()),
+                    points.drive(self.loading, k, &elastic),
+                );
+                profile.drives = aged.drives(
+                    self.loading.cases,
+                    element,
+                    &position,
+                    real,
+                    |own| ShellPoints::for_output(self.cell, own),
+                    nodal,
+                );
+                force = points.shares(k).force(&profile.drives);
+            }
             (elastic + free, force, profile)
         };
         let sections = strains.into_iter().enumerate().map(section).collect();
@@ -193,7 +225,7 @@ fn record(
         let (fields, translation) = cell.fields(&cell.gather(&state.values));
         let element = mesh.cells_before(point.part) + i * patch.axes[1].cells() + j;
         let kept = state.readings.as_ref().and_then(|readings| readings[element].as_ref());
-        let probe = Probe { cell: &cell, fields, translation, state, loading, kept };
+        let probe = Probe { cell: &cell, fields, translation, state, loading, kept, element };
         for (u, u_weight) in stencil(&cell, 0, u) {
             for (v, v_weight) in stencil(&cell, 1, v) {
                 values.add(&evaluate(&probe, [u, v]), share * u_weight * v_weight);
@@ -312,8 +344,9 @@ impl Samples {
                     .component_mul(&Vector2::new(values.force[6], values.force[7]));
             let [low, high] = [0, 1].map(|k| wall.levels[found.0 + k]);
             let read = values.profile.at(found.0, ((found.1 - low) / (high - low)).clamp(0.0, 1.0));
-            let (plane, plastic) = read.unwrap_or_else(|| {
-                (wall.stress(section, found, &values.strain, *temperature), 0.0)
+            let (plane, plastic) = read.unwrap_or_else(|| match &values.profile.drives[..] {
+                [] => (wall.stress(section, found, &values.strain, *temperature), 0.0),
+                drives => (aged_stress(section, found, drives), 0.0),
             });
             table.extend(
                 (turn_stress(angle) * plane).iter().chain(&shear).chain(&[plastic.max(0.0)]),
@@ -335,8 +368,11 @@ impl Samples {
             };
             let [bottom, top] = wall.faces();
             let read = values.profile.at(section.layers.len() + index, share).map(|read| read.0[0]);
-            Ok(read.unwrap_or_else(|| {
-                bars.stress(section.offset, top - bottom, share, &values.strain, *temperature)
+            Ok(read.unwrap_or_else(|| match &values.profile.drives[..] {
+                [] => {
+                    bars.stress(section.offset, top - bottom, share, &values.strain, *temperature)
+                }
+                drives => bars.aged_stress(section.offset, top - bottom, share, drives),
             }))
         };
         self.0.iter().map(one).collect()

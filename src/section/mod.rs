@@ -1,12 +1,14 @@
 //! Through the thickness: layers, offsets, smeared bars and ribs, and the profiles of line ribs.
 
 mod fibres;
+mod phases;
 mod profile;
 mod wall;
 
 use serde::{Deserialize, Serialize};
 
 pub use fibres::{Fibre, Fibres, Reading, Response};
+pub use phases::{DRIVE, Drive, SHRINKAGE, Shares, aged_stress, drive};
 pub use profile::Profile;
 pub use wall::{Level, Modulus, Strain, Wall};
 
@@ -48,6 +50,23 @@ impl Smeared {
         (12.0 * self.inertia / self.area).sqrt()
     }
 
+    /// The stiffness in torsion and transverse shear.
+    fn shear_modulus(&self) -> Modulus {
+        let (moduli, mut modulus) = (self.material.shear_moduli, Modulus::zeros());
+        // A bar twists by half the engineering twist of the shell.
+        let twist = turn_strain(self.angle).row(2) / 2.0;
+        modulus
+            .fixed_view_mut::<3, 3>(3, 3)
+            .copy_from(&(twist.transpose() * twist * moduli[0] * self.torsion));
+        if self.inertia > 0.0 {
+            let along = nalgebra::Vector2::new(self.angle.cos(), self.angle.sin());
+            modulus
+                .fixed_view_mut::<2, 2>(6, 6)
+                .copy_from(&(along * along.transpose() * (5.0 / 6.0 * moduli[1] * self.area)));
+        }
+        modulus
+    }
+
     /// The axial stress, a `share` of the way from the bottom of the bars to their top.
     pub fn stress(
         &self,
@@ -79,13 +98,19 @@ pub struct Section {
 }
 
 impl Section {
-    pub fn is_linear(&self) -> bool {
-        let mut materials = self
-            .layers
+    fn materials(&self) -> impl Iterator<Item = &Material> {
+        self.layers
             .iter()
             .map(|layer| &layer.material)
-            .chain(self.smeared.iter().map(|bars| &bars.material));
-        materials.all(|material| material.law.is_none())
+            .chain(self.smeared.iter().map(|bars| &bars.material))
+    }
+
+    pub fn is_linear(&self) -> bool {
+        self.materials().all(|material| material.law.is_none())
+    }
+
+    pub fn ages(&self) -> bool {
+        self.materials().any(|material| material.creep.is_some())
     }
 
     pub fn is_uniform(&self) -> bool {

@@ -112,18 +112,10 @@ impl Wall {
         let axial = turn.row(0).transpose() * turn.row(0) * material.moduli[0];
         let heated = [moments[0] * inside, moments[1] * inside];
         self.add(axial, material.density, material.thermal_strain(bars.angle), moments, heated);
-        // A bar twists by half the engineering twist of the shell.
-        let twist = turn.row(2) / 2.0;
-        let mut bending = self.stiffness.fixed_view_mut::<3, 3>(3, 3);
-        bending += twist.transpose() * twist * material.shear_moduli[0] * bars.torsion;
-        if bars.inertia > 0.0 {
-            let along = Vector2::new(bars.angle.cos(), bars.angle.sin());
-            let mut shear = self.stiffness.fixed_view_mut::<2, 2>(6, 6);
-            shear += along * along.transpose() * (5.0 / 6.0 * material.shear_moduli[1] * bars.area);
-        }
+        self.stiffness += bars.shear_modulus();
     }
 
-    fn shear_stiffness(&self, section: &Section) -> Matrix2<f64> {
+    pub(super) fn shear_stiffness(&self, section: &Section) -> Matrix2<f64> {
         let invert = |m: Matrix2<f64>| m.try_inverse().unwrap_or_default();
         let (mut plain, mut compliance) = (Matrix2::zeros(), Matrix2::zeros());
         for (k, layer) in section.layers.iter().enumerate() {

@@ -127,6 +127,12 @@ impl BlockMatrix {
                 || {
                     for (block, rows) in self.pattern.columns.iter().enumerate() {
                         let (strip, height) = self.strip(block);
+                        if strip
+                            .chunks(64)
+                            .all(|run| run.iter().fold(0, |bits, x| bits | x.to_bits()) == 0)
+                        {
+                            continue;
+                        }
                         for (j, column) in (self.pattern.starts[block]..).zip(strip.chunks(height))
                         {
                             let (own, mut mirrored) = (values[j], [[0.0; COLUMNS]; 2]);

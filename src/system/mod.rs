@@ -20,7 +20,7 @@ pub use factor::Factor;
 pub use krylov::solve_unsymmetric;
 pub use matrix::{BlockMatrix, Csr, Tangents};
 pub use mechanism::{check_rigid_motions, count_rigid_motions};
-pub use numbering::Numbering;
+pub use numbering::{Numbering, running_sum};
 pub use panels::Panels;
 
 use crate::element::{Element, Elements, Enforcement, load_vector};

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._places import Place, Rib
+from .._tendons import Tendon
 from . import diagram, surfaces, thickness
 from .common import Quantity
 
@@ -27,7 +28,7 @@ class Plots:
 
     def diagram(
         self,
-        line: Place | Rib | Sequence[Place | Rib],
+        line: Place | Rib | Tendon | Sequence[Place | Rib],
         quantity: str,
         *,
         outline: bool = False,
@@ -39,7 +40,7 @@ class Plots:
         unit: str | None = None,
         ax: Axes | None = None,
     ) -> Axes:
-        """A quantity along a line or a rib, or along several in a row, with its peaks marked.
+        """A quantity along a line, a rib, a tendon or several in a row, with its peaks marked.
 
         It is drawn against the arc length, or with ``outline=True`` on the line's own shape,
         hatched, with positive values on the top side: a moment is then on the side in tension.

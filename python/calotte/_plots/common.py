@@ -13,6 +13,7 @@ from .._sample import RibSample, Sample, quantity
 if TYPE_CHECKING:
     from .._places import Place, Rib
     from .._results import Response
+    from .._tendons import Tendon
 
 POSITIVE, NEGATIVE, INK = "#1f5fa8", "#c0392b", "#222222"
 COLOURS = (POSITIVE, NEGATIVE, "#2a8a55", "#b9770e", "#7d3c98", "#555555", "#148f9c")
@@ -35,7 +36,7 @@ class Quantity:
         return f"{self.name}{'' if self.layer is None else f', layer {self.layer}'}{self.unit}"
 
     def sample(
-        self, result: "Response", place: "Place | Rib", on: "Place | None" = None
+        self, result: "Response", place: "Place | Rib | Tendon", on: "Place | None" = None
     ) -> Sample | RibSample:
         """The results on a place."""
         found: Sample | RibSample = result.at(place, on=on, axis=self.axis)  # type: ignore[arg-type]

@@ -11,6 +11,7 @@ from .._checks import Array
 from .._errors import ModelError
 from .._places import Place, Rib, check_place
 from .._table import Table
+from .._tendons import Tendon
 from . import common
 from .common import COLOURS, INK, NEGATIVE, POSITIVE, Quantity
 
@@ -182,11 +183,16 @@ def draw(
         sample = wanted.sample(
             result,
             each
-            if isinstance(each, Rib)
+            if isinstance(each, Rib | Tendon)
             else check_place("line", each, result._description.parts, [1]),
             on,
         )
-        runs.append(_Run(sample.s, sample.xyz, sample._raw("axes")[:, 6:], wanted.values(sample)))
+        if outline and isinstance(each, Tendon):
+            raise _checks.wrong("outline", outline, "False for a tendon")
+        normals = (
+            np.zeros_like(sample.xyz) if isinstance(each, Tendon) else sample._raw("axes")[:, 6:]
+        )
+        runs.append(_Run(sample.s, sample.xyz, normals, wanted.values(sample)))
     runs, outline = _chain(runs), _checks.flag("outline", outline)
     drawn: Axes = common.axes(ax, size=(6.4, 5.2 if outline else 4.2))
     where = (

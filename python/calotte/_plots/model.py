@@ -102,6 +102,14 @@ def draw_model(description: Description, case: str | None, ax: Axes | None) -> A
         )
     strokes = [(rib.line, "rib", INK) for rib in description.ribs]
     strokes += [
+        (own._places[0], "tendon", "#8e44ad")
+        for own in description.tendons
+        if len(own._places) == 1
+    ]
+    for k, ends in enumerate(own._places for own in description.tendons if len(own._places) == 2):
+        chord = np.array([end._positions(2).reshape(-1, 3)[0] for end in ends])
+        drawn.plot(*chord.T, "--", color="#8e44ad", linewidth=1.5, label=None if k else "tie")
+    strokes += [
         (line, "hinge" if hinge else "joint", "#e67e22" if hinge else "#5d6d7e")
         for joined, hinge in description.joints
         for line in joined
@@ -120,7 +128,7 @@ def draw_model(description: Description, case: str | None, ax: Axes | None) -> A
         _mark(drawn, support.place, _MARKERS[support.label.split()[0]], shade, support.label, told)
     groups: dict[str, list[Load]] = {}
     for name in names:
-        for load in description.cases[name]:
+        for load in (load for load in description.cases[name] if load.kind != "prestress"):
             kind = {"force": ("force", "line load", "traction")[load.place._dimension]}.get(
                 load.kind, load.kind
             )

@@ -1,0 +1,79 @@
+"""Tendons and ties."""
+
+import os
+
+import numpy as np
+
+from . import _checks
+from ._checks import Data
+from ._errors import ModelError
+from ._functions import Scalar, smooth_field
+from ._materials import Elastic
+from ._places import Place
+
+_ENDS = {"start": (True, False), "end": (False, True), "both": (True, True)}
+
+
+class Tendon:
+    """A tendon from `Model.add_tendon`, or a straight tie from `Model.add_tie`."""
+
+    def __init__(
+        self, index: int, name: str, places: tuple[Place, ...], material: object, data: Data
+    ) -> None:
+        self._material = _checks.instance(
+            "material", material, Elastic, "a cl.Elastic: steel stays elastic"
+        )
+        self._index, self._name, self._places = index, name, places
+        self._data = data | {"name": name, "material": self._material._data()}
+        self._key = os.urandom(16)
+
+    @property
+    def name(self) -> str:
+        """Its name in messages and plots."""
+        return self._name
+
+    def __str__(self) -> str:
+        return self._name
+
+    def __repr__(self) -> str:
+        return f"<Tendon {self._name}: {' to '.join(map(str, self._places))}>"
+
+
+def along(line: Place, offset: Scalar) -> Data:
+    """The route along a line."""
+    return {
+        "line": {"place": line._data(), "offset": smooth_field(line, ("offset", offset, 1)).data()}
+    }
+
+
+def between(start: Place, end: Place) -> Data:
+    """The straight route between two points."""
+    gap = np.linalg.norm(
+        start._positions(2).reshape(-1, 3)[0] - end._positions(2).reshape(-1, 3)[0]
+    )
+    if gap < 1e-5 * start.part.surface._data["size"]:
+        raise ModelError(f"a tie needs two points apart, but {start} and {end} coincide.")
+    return {"straight": [start._data(), end._data()]}
+
+
+def properties(
+    area: float,
+    slip: float,
+    bonded: bool = False,
+    friction: float = 0.0,
+    wobble: float = 0.0,
+    jacked_at: str = "start",
+) -> Data:
+    """The checked arguments that do not depend on the route."""
+    if _checks.non_negative("friction", friction) > 1:
+        raise _checks.wrong("friction", friction, "a coefficient from 0 to 1, such as 0.19")
+    if _checks.non_negative("wobble", wobble) and not friction:
+        raise _checks.wrong("wobble", wobble, "0 without friction=, which multiplies it")
+    return {
+        "area": _checks.positive("area", area),
+        "bonded": _checks.flag("bonded", bonded),
+        "friction": float(friction),
+        "wobble": float(wobble),
+        "slip": _checks.non_negative("slip", slip),
+        "ends": _ENDS[_checks.choice("jacked_at", jacked_at, _ENDS)],
+    }

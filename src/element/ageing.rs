@@ -1,0 +1,122 @@
+//! What elements need to know of creep: in one step of time, and in a finished state.
+
+use std::sync::Arc;
+
+use super::Grip;
+use crate::basis::gauss;
+use crate::model::{Case, Loading};
+use crate::section::{DRIVE, Drive, Modulus, Response, SHRINKAGE, Shares, Strain};
+
+/// Within a step, a phase's effective drive is `scale` times the real one, plus an offset.
+#[derive(Clone, Default)]
+pub struct Phase {
+    pub scale: f64,
+    /// The instantaneous compliance, over that of the material's own moduli.
+    pub instant: f64,
+    pub shrinkage: f64,
+    /// For the Gauss points of all elements. Empty means zero.
+    pub offsets: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct Ageing {
+    pub phases: Vec<Phase>,
+    /// The number of Gauss points of creeping elements before each element.
+    pub starts: Arc<Vec<usize>>,
+    /// By tendon.
+    pub grips: Vec<Grip>,
+}
+
+impl Ageing {
+    /// The response at a Gauss point, whose `drive` holds a unit shrinkage.
+    pub(super) fn respond(
+        &self,
+        element: usize,
+        point: usize,
+        shares: &Shares,
+        drive: &Drive,
+    ) -> Response {
+        let mut response = Response::elastic(&Modulus::zeros(), &Strain::zeros());
+        for (phase, matrix) in &shares.0 {
+            let (phase, mut effective) = (&self.phases[*phase], *drive);
+            effective[SHRINKAGE] *= phase.shrinkage;
+            effective *= phase.scale;
+            if !phase.offsets.is_empty() {
+                effective += entry(&phase.offsets, self.starts[element] + point);
+            }
+            let force = matrix * effective;
+            response.force += force.fixed_rows::<8>(0);
+            response.modulus += matrix.fixed_view::<8, 8>(0, 0) * phase.scale;
+            response.energy += force.dot(&effective) * phase.instant / 2.0;
+        }
+        response
+    }
+}
+
+fn entry(table: &[f64], point: usize) -> Drive {
+    Drive::from_column_slice(&table[DRIVE * point..][..DRIVE])
+}
+
+/// A phase's effective drive over the whole structure.
+#[derive(Clone)]
+pub enum Effective {
+    /// With small displacements it is that of some nodal values, cases and shrinkage.
+    Nodal { values: Vec<f64>, factors: Vec<(usize, f64)>, shrinkage: f64 },
+    /// Otherwise it is known at the Gauss points.
+    Points(Vec<f64>),
+}
+
+/// What a state keeps of its past.
+#[derive(Clone)]
+pub struct Aged {
+    /// From phase 1 on.
+    pub phases: Vec<Effective>,
+    pub starts: Arc<Vec<usize>>,
+    pub grips: Vec<Grip>,
+}
+
+impl Aged {
+    /// The effective drive of every phase at a `position` in an element, which has `count` Gauss
+    /// points each way. `nodal` finds a drive there, with unit shrinkage, from nodal values,
+    /// and `prepare` readies those at the Gauss points for interpolation.
+    pub fn drives(
+        &self,
+        cases: &[Case],
+        (element, count): (usize, usize),
+        position: &[f64],
+        mut real: Drive,
+        prepare: impl Fn(&mut [Drive]),
+        mut nodal: impl FnMut(&[f64], &Loading) -> Drive,
+    ) -> Vec<Drive> {
+        let effective = |phase: &Effective| match phase {
+            Effective::Nodal { values, factors, shrinkage } => {
+                let mut drive = nodal(values, &Loading { cases, factors: factors.clone() });
+                drive[SHRINKAGE] *= shrinkage;
+                drive
+            }
+            Effective::Points(table) => {
+                let weights = position.iter().fold(vec![1.0], |weights, &x| {
+                    weights
+                        .iter()
+                        .flat_map(|w| lagrange(count, x).map(move |own| w * own))
+                        .collect()
+                });
+                let mut own: Vec<Drive> =
+                    (0..weights.len()).map(|k| entry(table, self.starts[element] + k)).collect();
+                prepare(&mut own);
+                own.iter().zip(weights).map(|(drive, weight)| drive * weight).sum()
+            }
+        };
+        real[SHRINKAGE] = 0.0;
+        [real].into_iter().chain(self.phases.iter().map(effective)).collect()
+    }
+}
+
+/// The weights of the Gauss points in their interpolant at `x`.
+fn lagrange(count: usize, x: f64) -> impl Iterator<Item = f64> {
+    let rule = gauss(count);
+    rule.iter().map(move |own| {
+        let others = rule.iter().filter(|other| other.0 != own.0);
+        others.map(|other| (x - other.0) / (own.0 - other.0)).product()
+    })
+}

@@ -1,0 +1,227 @@
+//! A whole tendon as one element, since an unbonded one feels only its total stretch.
+
+use faer::Mat;
+use serde::Deserialize;
+
+use super::gauge::Gauge;
+use super::{Element, Situation, Tangent};
+use crate::error::Result;
+use crate::mesh::{Freedom, Mesh};
+use crate::model::{Action, Loading, Model};
+
+/// How a tendon's force follows the structure.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub enum Bond {
+    /// Not at all: the jack holds it, or it is slack.
+    Jacked,
+    Sliding,
+    Bonded,
+}
+
+/// A bond, with the force at each gauge when the structure is at rest.
+#[derive(Clone)]
+pub struct Grip(pub Bond, pub Vec<f64>);
+
+pub struct Tendon {
+    pub index: usize,
+    rigidity: f64,
+    bond: Bond,
+    freedoms: Vec<Freedom>,
+    gauges: Vec<Gauge>,
+    /// By case: the forces just after anchoring, and those at rest.
+    stressed: Vec<Vec<f64>>,
+    at_rest: Vec<Vec<f64>>,
+}
+
+impl Tendon {
+    pub fn new(model: &Model, mesh: &Mesh, index: usize) -> Result<Self> {
+        let tendon = &model.tendons[index];
+        let (gauges, freedoms) = Gauge::of_tendon(model, mesh, tendon);
+        let (mut angle, mut tangent, mut points) = (0.0, gauges[0].tangent, Vec::new());
+        for gauge in &gauges {
+            angle += tangent.cross(&gauge.tangent).norm().atan2(tangent.dot(&gauge.tangent));
+            tangent = gauge.tangent;
+            points.push([gauge.distance, angle, gauge.weight]);
+        }
+        let zeros = vec![0.0; gauges.len()];
+        let (mut stressed, mut at_rest) =
+            (vec![zeros.clone(); model.cases.len()], vec![zeros; model.cases.len()]);
+        for (k, case) in model.cases.iter().enumerate() {
+            for load in &case.loads {
+                if let Action::Prestress { tendon: own, force } = load.action
+                    && own == index
+                {
+                    let forces = tendon.after_anchoring(force, &points)?;
+                    stressed[k].iter_mut().zip(forces).for_each(|(sum, n)| *sum += load.factor * n);
+                }
+            }
+            for (_, forces) in case.anchored.iter().filter(|entry| entry.0 == index) {
+                at_rest[k].iter_mut().zip(forces).for_each(|(sum, n)| *sum += n);
+            }
+        }
+        let bond = match (tendon.jacked, tendon.bonded) {
+            (true, _) => Bond::Jacked,
+            (_, true) => Bond::Bonded,
+            _ => Bond::Sliding,
+        };
+        Ok(Self { index, rigidity: tendon.rigidity(), bond, freedoms, gauges, stressed, at_rest })
+    }
+
+    /// The grip of the jack under a loading.
+    pub fn jack(&self, loading: &Loading) -> Grip {
+        Grip(
+            Bond::Jacked,
+            (0..self.gauges.len()).map(|k| loading.sum(|case| self.stressed[case][k])).collect(),
+        )
+    }
+
+    /// The grip that the model itself gives.
+    pub fn grip(&self, loading: &Loading) -> Grip {
+        match self.bond {
+            Bond::Jacked => self.jack(loading),
+            bond => Grip(
+                bond,
+                (0..self.gauges.len()).map(|k| loading.sum(|case| self.at_rest[case][k])).collect(),
+            ),
+        }
+    }
+
+    /// The grip with another bond that has the same forces in this state.
+    pub fn regrip(
+        &self,
+        grip: &Grip,
+        bond: Bond,
+        local: &[f64],
+        loading: &Loading,
+        large: bool,
+    ) -> Grip {
+        let before = self.tensions(grip, local, loading, large);
+        let after = self.tensions(&Grip(bond, vec![0.0; before.len()]), local, loading, large);
+        Grip(bond, before.iter().zip(after).map(|(a, b)| a - b).collect())
+    }
+
+    fn mean(&self, values: &[f64]) -> f64 {
+        self.gauges.iter().zip(values).map(|(gauge, value)| gauge.weight * value).sum::<f64>()
+            / self.length()
+    }
+
+    fn length(&self) -> f64 {
+        self.gauges.iter().map(|gauge| gauge.weight).sum()
+    }
+
+    fn tensions(
+        &self,
+        Grip(bond, rest): &Grip,
+        local: &[f64],
+        loading: &Loading,
+        large: bool,
+    ) -> Vec<f64> {
+        let strain =
+            |gauge: &Gauge| gauge.strain(local, large) - loading.sum(|case| gauge.free[case]);
+        let mut strains: Vec<f64> = self.gauges.iter().map(strain).collect();
+        let mean = self.mean(&strains);
+        match bond {
+            Bond::Jacked => strains.fill(0.0),
+            Bond::Sliding => strains.fill(mean),
+            Bond::Bonded => {}
+        }
+        rest.iter().zip(strains).map(|(rest, strain)| rest + self.rigidity * strain).collect()
+    }
+
+    /// The mean force, and for each gauge: distance, position, displacement and force.
+    pub fn table(
+        &self,
+        grip: &Grip,
+        state: &[f64],
+        loading: &Loading,
+        large: bool,
+    ) -> (f64, Vec<Vec<f64>>) {
+        let local: Vec<f64> = self.freedoms.iter().map(|freedom| state[freedom.index]).collect();
+        let tensions = self.tensions(grip, &local, loading, large);
+        let row = |(gauge, &n): (&Gauge, &f64)| {
+            [
+                &[gauge.distance],
+                gauge.position.as_slice(),
+                gauge.displacement(state, large).as_slice(),
+                &[n],
+            ]
+            .concat()
+        };
+        (self.mean(&tensions), self.gauges.iter().zip(&tensions).map(row).collect())
+    }
+
+    fn tangent(
+        &self,
+        grip: &Grip,
+        local: &[f64],
+        loading: &Loading,
+        large: bool,
+        wanted: bool,
+    ) -> Tangent {
+        let n = local.len();
+        let (mut force, mut total, mut energy) = (vec![0.0; n], vec![0.0; n], 0.0);
+        let mut stiffness = wanted.then(|| Mat::zeros(n, n));
+        let gauges = self.gauges.iter().zip(self.tensions(grip, local, loading, large));
+        for (gauge, tension) in gauges.filter(|(gauge, _)| gauge.weight > 0.0) {
+            let rates = gauge.rates(local, large, tension * gauge.weight, stiffness.as_mut());
+            energy += tension * tension * gauge.weight / (2.0 * self.rigidity);
+            for &(j, rate) in &rates {
+                force[j] += rate * tension * gauge.weight;
+                total[j] += rate * gauge.weight;
+                if let Some(matrix) = stiffness.as_mut().filter(|_| grip.0 == Bond::Bonded) {
+                    rates.iter().for_each(|&(i, other)| {
+                        matrix[(i, j)] += self.rigidity * gauge.weight * rate * other
+                    });
+                }
+            }
+        }
+        if let Some(matrix) = stiffness.as_mut().filter(|_| grip.0 == Bond::Sliding) {
+            let spring = self.rigidity / self.length();
+            *matrix += Mat::from_fn(n, n, |i, j| spring * total[i] * total[j]);
+        }
+        Tangent { force, stiffness, symmetric: true, energy }
+    }
+}
+
+impl Element for Tendon {
+    fn freedoms(&self) -> &[Freedom] {
+        &self.freedoms
+    }
+
+    fn stiffness(&self) -> Mat<f64> {
+        let (rest, none) =
+            (vec![0.0; self.freedoms.len()], Loading { cases: &[], factors: Vec::new() });
+        self.tangent(&self.grip(&none), &rest, &none, false, true)
+            .stiffness
+            .unwrap_or_else(Mat::new)
+    }
+
+    fn forces(&self, local: &Mat<f64>, loadings: &[Loading]) -> (Mat<f64>, Vec<f64>) {
+        let each = |(k, loading)| {
+            self.tangent(&self.grip(loading), local.col_as_slice(k), loading, false, false)
+        };
+        let found: Vec<Tangent> = loadings.iter().enumerate().map(each).collect();
+        (
+            Mat::from_fn(local.nrows(), found.len(), |i, k| found[k].force[i]),
+            found.iter().map(|own| own.energy).collect(),
+        )
+    }
+
+    fn geometric(&self, local: &[f64], loading: &Loading) -> Option<Mat<f64>> {
+        let grip = Grip(Bond::Jacked, self.tensions(&self.grip(loading), local, loading, false));
+        self.tangent(&grip, &vec![0.0; local.len()], loading, true, true).stiffness
+    }
+
+    fn respond(&self, local: &[f64], situation: &Situation) -> Tangent {
+        let grip = situation.ageing.map_or_else(
+            || self.grip(situation.loading),
+            |(ageing, _)| ageing.grips[self.index].clone(),
+        );
+        self.tangent(&grip, local, situation.loading, situation.large, situation.tangent)
+    }
+
+    fn tendon(&self) -> Option<&Tendon> {
+        Some(self)
+    }
+}

@@ -1,0 +1,128 @@
+//! A section split into phases: shares of its stiffness that each creep by one scalar law.
+//!
+//! A phase's stress is its elastic stress under an effective strain, which is the history of the
+//! real strain passed through the law's relaxation. Phase 0 is whatever stays elastic.
+
+use nalgebra::{Matrix3, SMatrix, SVector};
+
+use super::{Modulus, Section, Smeared, Strain, Wall};
+use crate::basis::gauss;
+use crate::geometry::Vec3;
+use crate::material::{Material, turn_strain};
+
+pub const DRIVE: usize = 11;
+pub const SHRINKAGE: usize = 10;
+
+/// All that strains a section: its total strains, mean temperature, gradient, and shrinkage.
+pub type Drive = SVector<f64, DRIVE>;
+
+pub fn drive(strain: &Strain, temperature: [f64; 2], shrinkage: f64) -> Drive {
+    Drive::from_iterator(strain.iter().copied().chain(temperature).chain([shrinkage]))
+}
+
+/// The matrix of each phase's energy, as a quadratic form of its drive.
+#[derive(Default)]
+pub struct Shares(pub Vec<(usize, SMatrix<f64, DRIVE, DRIVE>)>);
+
+/// The mechanical strains at height `z`, where the temperature is that at `lever`.
+fn rows(material: &Material, angle: f64, z: f64, lever: f64) -> SMatrix<f64, 3, DRIVE> {
+    let expansion = material.thermal_strain(angle);
+    SMatrix::from_fn(|i, j| match j {
+        8 => -expansion[i],
+        9 => -expansion[i] * lever,
+        SHRINKAGE => -f64::from(i < 2),
+        _ => f64::from(j == i) + z * f64::from(j == i + 3),
+    })
+}
+
+impl Smeared {
+    /// The axial mechanical strain, a `share` of the way up the bars.
+    fn row(&self, offset: f64, thickness: f64, share: f64) -> SMatrix<f64, 1, DRIVE> {
+        let [lever, heated] = self.levers(thickness);
+        let z = offset + lever + (share - 0.5) * self.depth();
+        turn_strain(self.angle).row(0) * rows(&self.material, self.angle, z, heated)
+    }
+
+    /// Like [`Self::stress`], from the effective drive of each phase.
+    pub fn aged_stress(&self, offset: f64, thickness: f64, share: f64, drives: &[Drive]) -> f64 {
+        let [axial, _] = self.material.bar_phases();
+        self.material.moduli[0] * (self.row(offset, thickness, share) * drives[axial])[0]
+    }
+}
+
+impl Shares {
+    fn add(&mut self, phase: usize, matrix: SMatrix<f64, DRIVE, DRIVE>) {
+        match self.0.iter_mut().find(|share| share.0 == phase) {
+            Some(share) => share.1 += matrix,
+            None => self.0.push((phase, matrix)),
+        }
+    }
+
+    fn add_modulus(&mut self, phase: usize, modulus: &Modulus) {
+        self.add(phase, modulus.fixed_resize(0.0));
+    }
+
+    pub fn of_wall(section: &Section, wall: &Wall) -> Self {
+        let mut shares = Self::default();
+        let thickness = wall.faces()[1] - wall.faces()[0];
+        let mut shear = Modulus::zeros();
+        shear.fixed_view_mut::<2, 2>(6, 6).copy_from(&wall.shear_stiffness(section));
+        // The layers share the transverse shear stiffness as they share its energy.
+        let mut energies = vec![0.0; section.layers.len()];
+        for (k, layer) in section.layers.iter().enumerate() {
+            let (material, depth) = (&layer.material, wall.levels[k + 1] - wall.levels[k]);
+            let compliance = material.shear_compliance(layer.angle).trace();
+            for (x, weight) in gauss(3) {
+                let z = wall.levels[k] + x * depth;
+                let rows = rows(material, layer.angle, z, z - section.offset);
+                for (phase, modulus) in material.plane_phases(layer.angle) {
+                    shares.add(phase, rows.tr_mul(&(modulus * rows)) * (weight * depth));
+                }
+                energies[k] += weight
+                    * depth
+                    * match section.shear_factor {
+                        Some(_) => compliance.recip(),
+                        None => compliance * wall.shear_shape(z).norm_squared(),
+                    };
+            }
+        }
+        let total: f64 = energies.iter().sum();
+        for (layer, energy) in section.layers.iter().zip(energies) {
+            shares.add_modulus(layer.material.bar_phases()[1], &(shear * (energy / total)));
+        }
+        for bars in &section.smeared {
+            let [axial, shear] = bars.material.bar_phases();
+            for &(x, weight) in gauss(2) {
+                let row = bars.row(section.offset, thickness, x);
+                shares
+                    .add(axial, row.tr_mul(&row) * (weight * bars.area * bars.material.moduli[0]));
+            }
+            shares.add_modulus(shear, &bars.shear_modulus());
+        }
+        shares
+    }
+
+    /// From a rib's stiffnesses: three of stretching and bending, then two of shear.
+    pub fn of_rib(material: &Material, stiffness: [f64; 5]) -> Self {
+        let mut shares = Self::default();
+        for (k, stiffness) in stiffness.into_iter().enumerate() {
+            let mut row = Drive::zeros();
+            (row[k], row[SHRINKAGE]) = (1.0, -f64::from(k == 0));
+            shares.add(material.bar_phases()[k / 3], row * row.transpose() * stiffness);
+        }
+        shares
+    }
+
+    /// The section forces, from the effective drive of each phase.
+    pub fn force(&self, drives: &[Drive]) -> Strain {
+        self.0.iter().map(|(phase, matrix)| matrix.fixed_rows::<8>(0) * drives[*phase]).sum()
+    }
+}
+
+/// The stresses (11, 22, 12) at height `z` in a layer, from the effective drive of each phase.
+pub fn aged_stress(section: &Section, (layer, z): (usize, f64), drives: &[Drive]) -> Vec3 {
+    let layer = &section.layers[layer];
+    let rows = rows(&layer.material, layer.angle, z, z - section.offset);
+    let stress = |(phase, modulus): (usize, Matrix3<f64>)| modulus * (rows * drives[phase]);
+    layer.material.plane_phases(layer.angle).into_iter().map(stress).sum()
+}
