@@ -49,9 +49,9 @@ def series():
     return sorted(loads)[:10]
 
 
-# From Sze, Liu & Lo 2004: the hemisphere's two deflections, and the roof's limit load and its
-# deflection when it has snapped through to the full load.
-TARGETS = {"hemisphere": [4.067, 8.178], "hinged roof": [0.7421, 28.89], "cylinder": series()}
+# From Sze, Liu & Lo 2004: the roof's limit load and its deflection when it has snapped through to
+# the full load, and the hemisphere's two deflections.
+TARGETS = {"hinged roof": [0.7421, 28.89], "cylinder": series(), "hemisphere": [4.067, 8.178]}
 
 
 def roof_figures(drops, factors):
@@ -184,7 +184,8 @@ PEERS = {
 
 
 def coarsest(run, problem, patience):
-    """The first mesh that is within 1%, and its time; or None if that would be too slow."""
+    """The first mesh within 1%, its time, and True; or the last that ran in time, and False."""
+    last = 0, 0.0, False
     for n in (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 32):
         start, values = time.perf_counter(), []
         with suppress(RuntimeError, cl.CalotteError, subprocess.TimeoutExpired):
@@ -194,10 +195,11 @@ def coarsest(run, problem, patience):
         if len(values) == len(TARGETS[problem]) and np.allclose(
             values, TARGETS[problem], rtol=0.01
         ):
-            return n, seconds
+            return n, seconds, True
+        last = (n, seconds, False) if len(values) else last
         if seconds > patience:
             break
-    return None
+    return last
 
 
 def main():
@@ -206,18 +208,17 @@ def main():
         "| Problem | Calotte: mesh, ms | Best peer | Its mesh, ms | Ratio |\n|---|---|---|---|---|"
     )
     for problem in TARGETS:
-        mesh, _ = coarsest(calotte, problem, 20)
-        found = {}
+        mesh, found, patience = coarsest(calotte, problem, 20)[0], {}, 10
         for name in ["CalculiX S8R"] if problem == "cylinder" else PEERS:
-            if reached := coarsest(
-                PEERS[name], problem, min((t for _, t in found.values()), default=15)
-            ):
-                found[name] = reached
-        peer = min(found, key=lambda name: found[name][1])
+            _, seconds, reached = found[name] = coarsest(PEERS[name], problem, patience)
+            patience = seconds if reached else patience
+        # If no peer gets there, the ratio is a lower bound.
+        ran = [name for name in found if found[name][0]]
+        peer = min(ran, key=lambda name: (not found[name][2], found[name][1]))
         runs = partial(calotte, problem, mesh), partial(PEERS[peer], problem, found[peer][0])
         ours, theirs = (1e3 * run["seconds"] for run in fastest(*runs, seconds=3))
+        bound = "" if found[peer][2] else "over "
+        peers = f"{peer} | {bound}{found[peer][0]}, {theirs:.0f}"
         print(
-            f"| {problem} | {mesh}, {ours:.0f} | {peer} | {found[peer][0]}, {theirs:.0f} | "
-            f"{theirs / ours:.1f} |",
-            flush=True,
+            f"| {problem} | {mesh}, {ours:.0f} | {peers} | {bound}{theirs / ours:.1f} |", flush=True
         )

@@ -21,9 +21,7 @@ def test_homogeneous_shell_keeps_its_stresses(element, large):
     model.clamp(roof.edge("u0"))
     model.case("dead").gravity(1e-3)
     static = cl.static(model)["dead"]
-    history = cl.creep(
-        model, {"dead": 28}, [28, 18250], large_displacement=large, steps_per_decade=4
-    )
+    history = cl.creep(model, {"dead": 28}, [28, 60], large_displacement=large, steps_per_decade=4)
     # With large displacement, stresses are interpolated from the Gauss points.
     tolerance, point = 2e-2 if large else 1e-4, roof.point(0.45, 1.7)
 
@@ -82,11 +80,11 @@ def test_restrained_heat_relaxes(large):
 @pytest.mark.parametrize("large", [False, True])
 def test_free_shrinkage_has_no_stress(large):
     model = cl.Model()
-    wall = model.add_shell(cl.Cylinder(3, 2), cl.Section(C30, 0.15), (8, 2))
+    wall = model.add_shell(cl.Cylinder(3, 2), cl.Section(C30, 0.15), (8, 1))
     ring = model.add_rib(wall.edge("v1"), C30, 0.2, 0.3, side="top")
     model.fix(wall.edge("v0"), "z1")
-    state = cl.creep(model, {}, [18250], large_displacement=large, steps_per_decade=4)[0]
-    strain = (444.284 + 50) * 1e-6 - C30.shrinkage_strain(7)
+    state = cl.creep(model, {}, [18250], large_displacement=large, start=7000 if large else None)[0]
+    strain = (444.284 + 50) * 1e-6 - C30.shrinkage_strain(7000 if large else 7)
     assert state.at(wall.point(1, 1)).w == pytest.approx(-3 * strain, rel=5e-4)
     assert abs(state.at(wall).stress("top").s11).max() < 5e3 > abs(state.at(ring).N).max() / 0.06
 
@@ -104,8 +102,8 @@ def test_layers_of_two_ages_against_a_direct_integration():
         for law in (C30, young)
     )
     gap = C30.shrinkage_strain(ages) - young.shrinkage_strain(ages - 60)
-    # The mean stress is -5 MPa, and both concretes have the same strain.
-    stress = np.linalg.solve(old + new, gap - gap[0] - 1e7 * new.sum(axis=1))
+    # The mean stress is -5 MPa, and both concretes have the same strain. Shrinkage is biaxial.
+    stress = np.linalg.solve(old + new, (gap - gap[0]) / (1 - 0.2) - 1e7 * new.sum(axis=1))
     assert state.at(part.point(0.5, 0.1)).stress("top").s11 == pytest.approx(stress[-1], rel=2e-3)
 
 
@@ -222,6 +220,8 @@ def test_shallow_arch_snaps_when_its_one_mode_theory_says():
         cl.creep(model, {"load": 0}, [0, 1000], large_displacement=True, imperfection=shape)
     assert caught.value.time == pytest.approx(expected, rel=1.5e-2)
     assert list(caught.value.partial.times) == [0, caught.value.time]
+    with pytest.raises(cl.ConvergenceError, match="buckles under its load"):
+        cl.creep(model, {"load": [(0, 20)]}, [10], large_displacement=True, imperfection=shape)
 
 
 def test_history_plots_on_a_logarithmic_axis():

@@ -173,6 +173,8 @@ def test_bad_tendons():
         model.add_tie(part.point(0, 0), part.point(0, 0), STEEL, 1e-4)
     with pytest.raises(cl.ModelError, match="from 0 to 1"):
         model.add_tendon(part.line(v=0.1), STEEL, 1e-4, friction=19)
+    with pytest.warns(cl.CalotteWarning, match="unit of offset"):
+        beam(offset=-100)
     with pytest.raises(cl.ModelError, match="another model"):
         model.case("p").prestress(beam()[2], 1e5)
     model.case("p").prestress(model.add_tendon(part.line(v=0.1), STEEL, 1e-4, slip=6), 1e5)

@@ -164,11 +164,12 @@ class Model:
         its "end" or "both". Stress it with `Case.prestress`. It has no weight.
         """
         line = check_place("line", line, self._parts, [1])
+        thickness = max(zone.thickness[1] for zone in self._shells[line.part._index].zones)
         data = _tendons.properties(area, slip, bonded, friction, wobble, jacked_at)
         return self._add_tendon(
             (line,),
             material,
-            data | {"route": _tendons.along(line, offset)},
+            data | {"route": _tendons.along(line, offset, thickness)},
             _name(name, "tendon", self._tendons),
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from . import _checks
 from ._checks import Data
-from ._errors import ModelError
+from ._errors import ModelError, warn
 from ._functions import Scalar, smooth_field
 from ._materials import Elastic
 from ._places import Place
@@ -39,11 +39,16 @@ class Tendon:
         return f"<Tendon {self._name}: {' to '.join(map(str, self._places))}>"
 
 
-def along(line: Place, offset: Scalar) -> Data:
-    """The route along a line."""
-    return {
-        "line": {"place": line._data(), "offset": smooth_field(line, ("offset", offset, 1)).data()}
-    }
+def along(line: Place, offset: Scalar, thickness: float) -> Data:
+    """The route along a line of a wall that is at most `thickness` thick."""
+    field = smooth_field(line, ("offset", offset, 1))
+    reach = np.nanmax(abs(field.on_grid(*line._grid(33))[0]))
+    if reach > 10 * thickness:
+        warn(
+            f"a tendon lies {reach:.4g} off a wall that is {thickness:.4g} thick, and is taken as "
+            "rigidly held there. Check the unit of offset=."
+        )
+    return {"line": {"place": line._data(), "offset": field.data()}}
 
 
 def between(start: Place, end: Place) -> Data:

@@ -117,6 +117,50 @@ impl BlockMatrix {
         }
     }
 
+    /// The product with one vector.
+    pub fn times(&self, vector: &[f64]) -> Vec<f64> {
+        let (starts, mut sums) = (&self.pattern.starts, vec![0.0; vector.len()]);
+        let (mut given, mut found) = (Vec::new(), Vec::new());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (block, rows) in self.pattern.columns.iter().enumerate() {
+                    let ((strip, height), size) = (self.strip(block), self.pattern.size(block));
+                    given.clear();
+                    rows.iter()
+                        .for_each(|&(row, _)| given.extend(&vector[starts[row]..starts[row + 1]]));
+                    found.clear();
+                    found.resize(height, 0.0);
+                    for (j, column) in strip.chunks(height.max(1)).enumerate() {
+                        let own: f64 = given[j];
+                        for (sum, entry) in found.iter_mut().zip(column) {
+                            *sum += entry * own;
+                        }
+                        let ((a, a_rest), (b, b_rest)) = (
+                            column[size..].as_chunks::<COLUMNS>(),
+                            given[size..].as_chunks::<COLUMNS>(),
+                        );
+                        let mut lanes = [0.0; COLUMNS];
+                        for (a, b) in a.iter().zip(b) {
+                            for k in 0..COLUMNS {
+                                lanes[k] += a[k] * b[k];
+                            }
+                        }
+                        found[j] += lanes.iter().sum::<f64>()
+                            + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>();
+                    }
+                    for &(row, offset) in rows {
+                        sums[starts[row]..starts[row + 1]]
+                            .iter_mut()
+                            .zip(&found[offset..])
+                            .for_each(|(sum, own)| *sum += own);
+                    }
+                }
+            },
+        );
+        sums
+    }
+
     /// The product with some columns. The part above the diagonal blocks is the transpose of that
     /// below, times `mirror`.
     pub fn multiply(&self, columns: &Mat<f64>, mirror: f64) -> Mat<f64> {
@@ -127,12 +171,7 @@ impl BlockMatrix {
                 || {
                     for (block, rows) in self.pattern.columns.iter().enumerate() {
                         let (strip, height) = self.strip(block);
-                        if strip
-                            .chunks(64)
-                            .all(|run| run.iter().fold(0, |bits, x| bits | x.to_bits()) == 0)
-                        {
-                            continue;
-                        }
+
                         for (j, column) in (self.pattern.starts[block]..).zip(strip.chunks(height))
                         {
                             let (own, mut mirrored) = (values[j], [[0.0; COLUMNS]; 2]);

@@ -1,4 +1,4 @@
-//! Forward and back substitution, for eight right-hand sides at a time.
+//! Forward and back substitution, for one right-hand side or for eight at a time.
 
 use std::ops::Range;
 
@@ -9,7 +9,8 @@ use super::Factor;
 use super::factor::Columns;
 use super::panels::Panel;
 use crate::dense::{
-    COLUMNS, Octet, ROWS, Tile, add_scaled, multiply, scaled, subtract_transposed, vectorised,
+    COLUMNS, Octet, ROWS, Strip, Tile, add_scaled, multiply, scaled, subtract_transposed,
+    vectorised,
 };
 
 /// The columns before a tile's first row, and those that meet the diagonal within it.
@@ -62,6 +63,43 @@ fn backward(columns: &Columns, local: &mut [Octet]) {
     }
 }
 
+#[inline(always)]
+fn forward_one(columns: &Columns, local: &mut [f64]) {
+    for tile in 0..local.len() / ROWS {
+        let (strips, (before, diagonal)) = (columns.tile(tile), split(columns, tile));
+        let mut rows = Strip::ZERO;
+        rows.0.copy_from_slice(&local[tile * ROWS..][..ROWS]);
+        for (strip, known) in strips[..before].iter().zip(&*local) {
+            rows.add_scaled(strip, -known);
+        }
+        for (k, strip) in strips[diagonal].iter().enumerate() {
+            for i in k + 1..ROWS {
+                rows.0[i] -= strip.0[i] * rows.0[k];
+            }
+        }
+        local[tile * ROWS..][..ROWS].copy_from_slice(&rows.0);
+    }
+    local.iter_mut().zip(&columns.pivots).for_each(|(row, pivot)| *row /= pivot);
+}
+
+#[inline(always)]
+fn backward_one(columns: &Columns, local: &mut [f64]) {
+    for tile in (0..local.len() / ROWS).rev() {
+        let (strips, (before, diagonal)) = (columns.tile(tile), split(columns, tile));
+        let mut rows = Strip::ZERO;
+        rows.0.copy_from_slice(&local[tile * ROWS..][..ROWS]);
+        for (k, strip) in strips[diagonal].iter().enumerate().rev() {
+            for i in k + 1..ROWS {
+                rows.0[k] -= strip.0[i] * rows.0[i];
+            }
+        }
+        local[tile * ROWS..][..ROWS].copy_from_slice(&rows.0);
+        for (strip, earlier) in strips[..before].iter().zip(&mut *local) {
+            *earlier -= strip.dot(&rows);
+        }
+    }
+}
+
 /// Transforms the columns of a matrix, eight at a time.
 pub(super) fn by_octets(
     columns: &Mat<f64>,
@@ -83,30 +121,60 @@ pub(super) fn by_octets(
     Mat::from_fn(rows, count, |i, j| found[j / COLUMNS][i][j % COLUMNS])
 }
 
+// A function passed by name is not inlined into `vectorised`, and so runs without SIMD.
+#[allow(clippy::redundant_closure)]
 impl Factor {
     /// Replaces right-hand sides by solutions.
     pub fn solve(&self, sides: &mut Mat<f64>) {
         *sides = by_octets(sides, |values| {
             vectorised(
                 #[inline(always)]
-                || self.solve_octets(values),
+                || {
+                    self.substitute(
+                        values,
+                        #[inline(always)]
+                        |c, x| forward(c, x),
+                        #[inline(always)]
+                        |c, x| backward(c, x),
+                    )
+                },
             )
         });
     }
 
+    pub fn solve_one(&self, side: &mut [f64]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                self.substitute(
+                    side,
+                    #[inline(always)]
+                    |c, x| forward_one(c, x),
+                    #[inline(always)]
+                    |c, x| backward_one(c, x),
+                )
+            },
+        );
+    }
+
     #[inline(always)]
-    fn solve_octets(&self, values: &mut [Octet]) {
+    fn substitute<T: Copy + Default>(
+        &self,
+        values: &mut [T],
+        forward: impl Fn(&Columns, &mut [T]),
+        backward: impl Fn(&Columns, &mut [T]),
+    ) {
         let starts = &self.panels.starts;
-        let mut local: Vec<Octet> = Vec::new();
-        let gather = |panel: &Panel, values: &[Octet], local: &mut Vec<Octet>| {
+        let mut local: Vec<T> = Vec::new();
+        let gather = |panel: &Panel, values: &[T], local: &mut Vec<T>| {
             local.clear();
             panel
                 .rows
                 .iter()
                 .for_each(|&block| local.extend(&values[starts[block]..starts[block + 1]]));
-            local.resize(panel.height().next_multiple_of(ROWS), [0.0; COLUMNS]);
+            local.resize(panel.height().next_multiple_of(ROWS), T::default());
         };
-        let scatter = |panel: &Panel, blocks: usize, local: &[Octet], values: &mut [Octet]| {
+        let scatter = |panel: &Panel, blocks: usize, local: &[T], values: &mut [T]| {
             for (&block, ends) in panel.rows[..blocks].iter().zip(panel.offsets.windows(2)) {
                 values[starts[block]..starts[block + 1]].copy_from_slice(&local[ends[0]..ends[1]]);
             }

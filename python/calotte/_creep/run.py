@@ -146,10 +146,13 @@ class Run:
         bend: float,
     ) -> None:
         """Step a parameter through `span`. `point` gives the time and the factors at each value."""
-        (x, last), rate, longest = span, None, math.inf
+        # Nothing predicts the first step, so it is kept too short to cross a snap.
+        (x, last), rate = span, None
+        longest = min(length(x), last - x) / 30 if self.large else math.inf
         while x < last:
             step = min(length(x), longest)
             target = last if last - x < 1.2 * step else x + min(step, (last - x) / 2)
+            target = max(target, math.nextafter(x, math.inf))
             (t, factors), step = point(target), target - x
             moved = self.attempt(
                 t, factors, [method.rule(self.time, t) for method in self.methods], target == last
@@ -168,7 +171,7 @@ class Run:
                         if rate is None
                         else float((abs(moved - self.moved - rate * step) / scales).max()) / bend
                     )
-                shortest = step < 1e-5 * max(x - span[0], length(span[0]))
+                shortest = step < max(1e-5 * (x - span[0]), 1e-5 * length(span[0]), 1e-14 * abs(x))
                 if (
                     (moved is None and shortest)
                     or self.steps > _MOST_STEPS
@@ -179,9 +182,7 @@ class Run:
                         "the structure buckles"
                         + (" under its load" if t == self.time else " by creep"),
                     )
-                longest = step * min(
-                    max(0.9 / math.sqrt(error + 1e-9), 0.25), 2 if step < 0.9 * length(x) else 10
-                )
+                longest = step * min(max(0.9 / math.sqrt(error + 1e-9), 0.25), 4)
                 if moved is None or (error > 3 and not shortest):
                     continue
                 rate, sizes = (

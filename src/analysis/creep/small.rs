@@ -5,8 +5,6 @@
 
 use std::slice::from_ref;
 
-use faer::Mat;
-
 use super::Step;
 use crate::analysis::newton::{dot, plus};
 use crate::analysis::statics::factorise;
@@ -68,10 +66,6 @@ fn restrict(system: &System, forces: &Vec<f64>) -> Vec<f64> {
     system.numbering.restrict(from_ref(forces)).col_as_slice(0).to_vec()
 }
 
-fn column(values: &[f64]) -> Mat<f64> {
-    Mat::from_fn(values.len(), 1, |i, _| values[i])
-}
-
 impl Operator {
     fn new(system: &System, phase: usize, count: usize, interrupt: &Interrupt) -> Result<Self> {
         let (cases, rest) = (&system.model.cases, vec![0.0; system.elements.freedoms]);
@@ -101,8 +95,7 @@ impl Operator {
 
     /// The forces of a drive, or of its solution alone.
     fn apply(&self, drive: &[f64], equations: usize) -> Vec<f64> {
-        let forces =
-            self.stiffness.multiply(&column(&drive[..equations]), 1.0).col_as_slice(0).to_vec();
+        let forces = self.stiffness.times(&drive[..equations]);
         let imposed =
             self.imposed.iter().filter_map(|(k, own)| Some((own, drive.get(equations + k)?)));
         imposed.fold(forces, |sum, (own, factor)| plus(&sum, own, *factor))
@@ -225,9 +218,9 @@ impl Small {
                 return Ok(Some(basis.len()));
             }
             interrupt.check()?;
-            let mut solved = column(&rescale(residual));
-            factor.solve(&mut solved);
-            let mut direction = rescale(solved.col_as_slice(0));
+            let mut solved = rescale(residual);
+            factor.solve_one(&mut solved);
+            let mut direction = rescale(&solved);
             let mut image = vec![0.0; direction.len()];
             for (operator, scale) in self.operators.iter().zip(scales) {
                 image = plus(&image, &operator.apply(&direction, direction.len()), *scale);
