@@ -236,3 +236,18 @@ def test_history_plots_on_a_logarithmic_axis():
         rel=1e-3,
     )
     assert "Largest nodal displacement" in history._repr_html_()
+
+
+def test_one_concrete_needs_one_factorisation_and_a_fixed_memory(monkeypatch):
+    from calotte._creep.run import Run
+
+    seen, attempt = set(), Run.attempt
+
+    def watched(run, end, factors, rules, exact):
+        found = attempt(run, end, factors, rules, exact)
+        seen.add((run.core.factorisations, len(rules[0]["keep"])))
+        return found
+
+    monkeypatch.setattr(Run, "attempt", watched)
+    cl.creep(bar(cl.Section(C30, 0.1), force=-1e5)[0], {"force": 28})
+    assert [factorisations for factorisations, _ in seen] == [1]

@@ -227,6 +227,7 @@ def history_of(law, loads=None, times=(100,), **options):
             lambda: history_of(cl.Eurocode2(30e6, 0.5, 0.15, cast=40)),
             "before a material .* is cast",
         ),
+        (lambda: bar(cl.Section(EC2, 250)), "in metres"),
         (lambda: history_of(EC2, {"force": 0}), "starts at 1 day"),
         (lambda: history_of(YOUNG, {"force": 0}), "positive and finite"),
         (lambda: history_of(OLD, times=[100, 50]), "rising order"),

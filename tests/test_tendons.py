@@ -180,3 +180,36 @@ def test_bad_tendons():
     model.case("p").prestress(model.add_tendon(part.line(v=0.1), STEEL, 1e-4, slip=6), 1e5)
     with pytest.raises(cl.ModelError, match="takes away all its force"):
         cl.static(model)
+
+
+def test_only_a_change_of_the_net_prestress_moves_the_jack():
+    model, _, tendon = beam(OLD, offset=-0.1, bonded=True)
+    model.combination("full", {"prestress": 1, "live": 1})
+    apart = cl.creep(model, {"prestress": 28, "live": 100}, [500])
+    swapped = cl.creep(model, {"prestress": [(28, 1), (100, 1), (100, 0)], "full": 100}, [500])
+    assert swapped.prestress_loss(tendon) == pytest.approx(apart.prestress_loss(tendon), rel=1e-5)
+    with pytest.raises(cl.ModelError, match="would erase its losses"):
+        cl.creep(model, {"prestress": [(28, 1), (18250, 0.97)]})
+    cut = cl.creep(model, {"prestress": [(28, 1), (100, 1), (100, 0)]}, [200])
+    assert cut.tendon_force(tendon) == [0]
+
+
+@pytest.mark.parametrize(
+    ("region", "message"), [({"u": (0, 4)}, "crosses"), ({"v": (0, 0.25)}, "runs along")]
+)
+def test_tendon_at_a_step_warns(region, message):
+    model, part, _ = beam(offset=-0.1)
+    model.set_section(
+        part.region(**region), cl.Section(CONCRETE, 0.4).thickened(0.05, side="bottom")
+    )
+    with pytest.warns(cl.CalotteWarning, match=f"{message} a step"):
+        cl.static(model)
+
+
+def test_friction_in_a_sector_warns():
+    model, part = bar(cl.Section(CONCRETE, 0.05))
+    model.symmetry(part.edge("u0"), "x")
+    model.symmetry(part.edge("u1"), "x")
+    model.case("p").prestress(model.add_tendon(part.line(v=0.1), STEEL, 1e-4, friction=0.2), 1e5)
+    with pytest.warns(cl.CalotteWarning, match="between planes of symmetry"):
+        cl.static(model)

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import _checks
 from ._checks import Array, Data, Vector
-from ._errors import ModelError
+from ._errors import ModelError, warn
 from ._functions import Scalar, VectorValue, load_field, smooth_field
 from ._places import Place, Rib, check_member, check_place
 from ._series import Field
@@ -208,6 +208,11 @@ class Case:
                 f"case {self._name!r} stresses '{tendon}' already. Give its whole force once."
             )
         place, force = tendon._places[0], _checks.positive("force", force)
+        if (stress := force / tendon._data["area"]) > 0.05 * tendon._material.E:
+            warn(
+                f"force={force:g} stretches '{tendon}' by {stress / tendon._material.E:.0%}. "
+                "Check the units of the force and the area."
+            )
         action = {"tendon": tendon._index, "force": force}
         self._loads.append(Load(place, "prestress", action, Field.constant(place._span, [force])))
         return self

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from . import _checks
+from . import _checks, _tendons
 from ._cases import Load
 from ._checks import Data
 from ._display import triple
-from ._errors import ModelError
+from ._errors import ModelError, warn
 from ._materials import Material
 from ._places import Place
 from ._sections import Zone
@@ -89,9 +89,15 @@ class Description:
         return [found for part in self.parts for found in self._materials_at(part)]
 
     def check(self) -> None:
-        """Refuse a model with no parts, or with loads that its materials cannot feel."""
+        """Refuse a model with no parts or with loads that it cannot feel, and warn of tendons."""
         if not self.parts:
             raise ModelError("the model has no parts. Add one with model.add_shell().")
+        mirrors = [support.place for support in self.supports if support.label == "symmetry"]
+        for tendon in self.tendons:
+            for doubt in _tendons.doubts(
+                tendon, self.shells[tendon._places[0].part._index].zones, mirrors
+            ):
+                warn(doubt)
         for name, loads in self.cases.items():
             weighed = [
                 found for load in loads if load.kind == "gravity" for found in self._materials(load)

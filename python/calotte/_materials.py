@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from . import _checks
 from ._checks import Data
@@ -30,6 +30,9 @@ class Isotropic(Frozen, ABC):
         self._check(_checks.number, "alpha", optional=True)
         if not -1 < self.nu < 0.5:
             raise _checks.wrong("nu", self.nu, "above -1 and below 0.5")
+
+    # Whether its constants are in N and m, whatever the model's units.
+    _IS_SI: ClassVar[bool] = False
 
     @property
     def _expands(self) -> bool:

@@ -169,7 +169,7 @@ class Model:
         return self._add_tendon(
             (line,),
             material,
-            data | {"route": _tendons.along(line, offset, thickness)},
+            data | {"route": _tendons.along(line, offset, thickness), "draped": callable(offset)},
             _name(name, "tendon", self._tendons),
         )
 

@@ -1,7 +1,6 @@
 """Large displacement and nonlinear materials: by steps of load, or by arc length."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
@@ -13,13 +12,12 @@ from ._analysis import describe
 from ._errors import ConvergenceError, CurveError, warn
 from ._imperfection import Imperfection
 from ._model import Model
+from ._monitor import Monitor
 from ._path import Path, State
 
 MOST_STATES = 10_000
 # Steps towards one factor, beyond which the run is given up.
 _MOST_SUBSTEPS = 1000
-# Seconds before a progress bar appears.
-_PATIENCE = 2.0
 
 Imperfections = Imperfection | Sequence[Imperfection] | None
 
@@ -43,14 +41,12 @@ class _Run:
         ]
         fields, shapes = _imperfection.capture(imperfection, self.description)
         data = self.description.data() | {"imperfections": fields}
-        self.shows, self.start = _checks.flag("progress", progress), time.monotonic()
+        self.monitor = Monitor(progress)
         self.tracer = _core.Tracer(
             data, self.cases, _checks.flag("large_displacement", large), shapes, _memory.available()
         )
         self.states: list[State] = []
         self.limits: list[State] = []
-        self.warnings: dict[str, str] = {}
-        self.bar: Any = None
         self.acting = case if preload is None else preload
 
     def path(self) -> Path:
@@ -58,8 +54,7 @@ class _Run:
 
     def keep(self) -> State:
         self.states.append(State(self.acting, self.description, self.tracer.current()))
-        # Warnings that start alike are about one thing, and the last has the latest figures.
-        self.warnings |= {text[:50]: text for text in self.states[-1]._solution.warnings}
+        self.monitor.note(self.states[-1]._solution.warnings)
         return self.states[-1]
 
     def partial(self) -> Path:
@@ -69,18 +64,7 @@ class _Run:
         return self.path()
 
     def show(self, done: float, total: float | None) -> None:
-        if self.bar is None and self.shows and time.monotonic() > self.start + _PATIENCE:
-            from tqdm import tqdm
-
-            form = (
-                "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-                if total
-                else "{desc}, step {n} | {elapsed}"
-            )
-            self.bar = tqdm(total=total, bar_format=form, leave=False)
-        if self.bar is not None:
-            self.bar.n = done
-            self.bar.set_description_str(f"{self.acting}: factor {self.tracer.factor:.4g}")
+        self.monitor.show(f"{self.acting}: factor {self.tracer.factor:.4g}", done, total)
 
     def fail(self, outcome: str, advice: str) -> NoReturn:
         factor = self.tracer.factor
@@ -115,22 +99,13 @@ class _Run:
     def tracing(self, total: float | None) -> Iterator[None]:
         """Apply any preload, and report on the run however it ends."""
         try:
-            if len(self.cases) > 1:
-                self.go_to(1.0, 0, total or 1)
-                self.tracer.switch(self.cases[1])
-                self.acting = self.case
-            yield
-        except KeyboardInterrupt as interrupt:
-            interrupt.partial = self.partial()  # type: ignore[attr-defined]
-            interrupt.add_note(
-                "The states so far are in this exception's .partial: try sys.last_value.partial."
-            )
-            raise
+            with self.monitor.watching(self.partial):
+                if len(self.cases) > 1:
+                    self.go_to(1.0, 0, total or 1)
+                    self.tracer.switch(self.cases[1])
+                    self.acting = self.case
+                yield
         finally:
-            if self.bar is not None:
-                self.bar.close()
-            for message in self.warnings.values():
-                warn(message)
             if self.tracer.bifurcations:
                 warn(
                     f"the path of case {self.case!r} passes a bifurcation at a factor of "

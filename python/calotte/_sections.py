@@ -208,6 +208,12 @@ class Section:
             *(own for own, _ in self._smeared),
         )
         extremes = float(np.nanmin(total)), float(np.nanmax(total))
+        if extremes[1] > 15 and any(getattr(own, "_IS_SI", False) for own in materials):
+            raise _checks.wrong(
+                "thickness",
+                extremes[1],
+                "in metres: concrete by a design code needs a model in N and m",
+            )
         for _, bars in self._smeared:
             if not bars["inertia"] and abs(bars["height"]) > extremes[1] * (0.5 + 1e-9):
                 raise _checks.wrong(

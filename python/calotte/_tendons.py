@@ -1,6 +1,7 @@
 """Tendons and ties."""
 
 import os
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ._errors import ModelError, warn
 from ._functions import Scalar, smooth_field
 from ._materials import Elastic
 from ._places import Place
+from ._sections import Zone
 
 _ENDS = {"start": (True, False), "end": (False, True), "both": (True, True)}
 
@@ -24,7 +26,7 @@ class Tendon:
             "material", material, Elastic, "a cl.Elastic: steel stays elastic"
         )
         self._index, self._name, self._places = index, name, places
-        self._data = data | {"name": name, "material": self._material._data()}
+        self._data: Data = data | {"name": name, "material": self._material._data()}
         self._key = os.urandom(16)
 
     @property
@@ -82,3 +84,43 @@ def properties(
         "slip": _checks.non_negative("slip", slip),
         "ends": _ENDS[_checks.choice("jacked_at", jacked_at, _ENDS)],
     }
+
+
+def doubts(tendon: Tendon, zones: Sequence[Zone], mirrors: Sequence[Place]) -> Iterator[str]:
+    """What is suspect about a tendon, given its part's zones and the edges of symmetry."""
+    line, data = tendon._places[0], tendon._data
+    if len(tendon._places) > 1:
+        return
+    part, along = line.part, int(line._span[1][1] > line._span[1][0])
+
+    def middle(share: float, side: int) -> float:
+        """The height of the middle of the wall, just beside the line."""
+        at = [low + share * (high - low) for low, high in line._span]
+        low, high = part._span[1 - along]
+        at[1 - along] = min(max(at[1 - along] + side * 1e-5 * (high - low), low), high)
+        holding = [
+            zone for zone in zones if Place(part, zone.data["span"])._contains(part.point(*at))
+        ]
+        return float(holding[-1].data["section"]["offset"])
+
+    shares = np.linspace(1e-3, 1 - 1e-3, 97 if len(zones) > 1 else 1)
+    heights = np.array([[middle(share, side) for side in (-1, 1)] for share in shares])
+    if np.ptp(heights, axis=1).any():
+        yield (
+            f"tendon '{tendon}' runs along a step in the middle of the wall, from which its offset"
+            " counts, so its height is ambiguous. Move it off the step."
+        )
+    elif np.ptp(heights) and not data["draped"]:
+        yield (
+            f"tendon '{tendon}' crosses a step in the middle of the wall, from which its offset "
+            "counts, so it jumps there. Give offset= a function that cancels the step."
+        )
+    ends = [part.point(*(span[end] for span in line._span)) for end in (0, 1)]
+    if (data["friction"] or data["slip"]) and all(
+        any(edge._contains(end) for edge in mirrors) for end in ends
+    ):
+        yield (
+            f"tendon '{tendon}' has friction or slip but runs between planes of symmetry, so its "
+            "losses are those of this piece alone. Model its whole length, or give its mean "
+            "force."
+        )

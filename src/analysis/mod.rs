@@ -13,6 +13,7 @@ pub use creep::Creep;
 pub use modes::{Modes, Question, modes};
 pub use newton::Equilibrium;
 pub use path::{Progress, Tracer};
+pub use resolution::doubts;
 pub use statics::{Statics, Timings, statics};
 
 use crate::element::{Aged, Readings};

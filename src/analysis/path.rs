@@ -1,7 +1,6 @@
 //! Following a path of equilibrium: by steps of load, or by arc length.
 
 use super::newton::{Equilibrium, Newton, dot, plus};
-use super::resolution::Demand;
 use crate::element::{Enforcement, ShellPoints};
 use crate::error::{Error, Interrupt, Result};
 use crate::mesh::Mesh;
@@ -364,35 +363,6 @@ impl Tracer {
             }
         }
         Ok(best)
-    }
-
-    /// A warning if the mesh could miss a buckle in the current state, or its strains are not small.
-    pub fn doubts(&self) -> Vec<String> {
-        let (system, state) = (self.system(), &self.current.state);
-        let loading = state.loading(&system.model);
-        let demand = state
-            .large
-            .then(|| Demand::of_compression(&system.mesh, &state.values, &loading, true));
-        let mut doubts = Vec::from_iter(
-            demand.and_then(|demand| demand.warning(&system.mesh, "a short buckle may be missed")),
-        );
-        let cells = system
-            .mesh
-            .patches
-            .iter()
-            .flat_map(|patch| patch.cells().map(|index| patch.cell(index)));
-        let strained = cells.filter(|_| state.large).find(|cell| {
-            let strains = ShellPoints::new(cell, [&[0.5]; 2]).strains(
-                &cell.fields(&cell.gather(&state.values)).0,
-                &loading,
-                true,
-            );
-            strains[0].fixed_rows::<3>(0).amax() > 0.05
-        });
-        doubts.extend(strained.map(|cell| {
-            format!("membrane strains in part '{}' pass 5%. The theory is for small strains, and ignores the thinning of the wall.", cell.patch.part.name)
-        }));
-        doubts
     }
 }
 

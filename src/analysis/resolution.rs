@@ -1,11 +1,13 @@
 //! Whether a mesh can hold the waves of a buckle or of a vibration.
 
+use super::State;
 use crate::basis::Hermite;
 use crate::element::{ShellPoints, variable};
 use crate::error::short;
 use crate::geometry::{PARAMETERS, Vec3};
 use crate::mesh::{Cell, Limits, Mesh};
 use crate::model::{Divisions, Loading};
+use crate::system::System;
 
 const POSITIONS: [f64; 3] = [0.1, 0.5, 0.9];
 
@@ -142,4 +144,28 @@ impl Demand {
             format!("the mesh of part '{name}' is too coarse along {along}, so {risk}. Give it about {times} times as many divisions there.")
         })
     }
+}
+
+/// A warning if the mesh could miss a buckle in a state, or its strains are not small.
+pub fn doubts(system: &System, state: &State) -> Vec<String> {
+    let loading = state.loading(&system.model);
+    let demand =
+        state.large.then(|| Demand::of_compression(&system.mesh, &state.values, &loading, true));
+    let mut doubts = Vec::from_iter(
+        demand.and_then(|demand| demand.warning(&system.mesh, "a short buckle may be missed")),
+    );
+    let cells =
+        system.mesh.patches.iter().flat_map(|patch| patch.cells().map(|index| patch.cell(index)));
+    let strained = cells.filter(|_| state.large).find(|cell| {
+        let strains = ShellPoints::new(cell, [&[0.5]; 2]).strains(
+            &cell.fields(&cell.gather(&state.values)).0,
+            &loading,
+            true,
+        );
+        strains[0].fixed_rows::<3>(0).amax() > 0.05
+    });
+    doubts.extend(strained.map(|cell| {
+            format!("membrane strains in part '{}' pass 5%. The theory is for small strains, and ignores the thinning of the wall.", cell.patch.part.name)
+        }));
+    doubts
 }

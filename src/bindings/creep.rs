@@ -76,7 +76,8 @@ impl Creep {
                 creep.current.state.clone(),
                 Summary::of_equilibrium(creep.system(), &creep.current),
             );
-            Ok(Solution::new(creep.system(), vec![state], Vec::new(), Default::default()))
+            let doubts = analysis::doubts(creep.system(), &state.0);
+            Ok(Solution::new(creep.system(), vec![state], doubts, Default::default()))
         })
     }
 }

@@ -127,7 +127,11 @@ impl Tracer {
     fn current(&self, py: Python<'_>) -> PyResult<Kept> {
         runner::run(py, |_| {
             let tracer = self.lock();
-            Ok(keep(&tracer, &tracer.current, tracer.doubts()))
+            Ok(keep(
+                &tracer,
+                &tracer.current,
+                analysis::doubts(tracer.system(), &tracer.current.state),
+            ))
         })
     }
 

@@ -32,6 +32,7 @@ class Concrete(Creeping):
     density: float | None = 2500.0
     alpha: float | None = 1e-5
 
+    _IS_SI = True
     # The range of fck in MPa, and the power of the gain in strength that the modulus follows.
     _STRENGTHS: ClassVar[tuple[int, int]]
     _STIFFENING: ClassVar[float]

@@ -1,7 +1,6 @@
 """Takes the core through a schedule, step by step."""
 
 import math
-import time
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -10,7 +9,8 @@ import numpy as np
 from .. import _checks, _core, _imperfection, _memory
 from .._checks import Array, Data
 from .._description import Description
-from .._errors import ConvergenceError, ModelError, warn
+from .._errors import ConvergenceError, ModelError
+from .._monitor import Monitor
 from . import review
 from .history import History, Instant
 from .methods import Kelvin, Matrix, Method, rule
@@ -51,10 +51,8 @@ class Run:
                     "cl.Elastic for it."
                 )
         self.description, self.schedule = description, schedule
-        self.large, self.shows = (
-            _checks.flag("large_displacement", large),
-            _checks.flag("progress", progress),
-        )
+        self.large, self.monitor = _checks.flag("large_displacement", large), Monitor(progress)
+        self.size = max(part.surface._data["size"] for part in description.parts)
         data, self.phases = with_phases(description)
         data["imperfections"], shapes = _imperfection.capture(imperfection, description)
         data["cases"] = data["cases"] or [{"name": "none", "loads": []}]
@@ -83,9 +81,7 @@ class Run:
             np.zeros(len(description.tendons)),
             np.zeros(len(description.tendons), bool),
         )
-        self.warnings: dict[str, str] = {}
-        self.bar: Any = None
-        self.began = time.monotonic()
+        self.bonds: list[str] = []
 
     def history(self) -> History:
         """The states so far."""
@@ -108,13 +104,7 @@ class Run:
             method.take(self.time, end)
         self.time, self.factors, self.steps = end, factors, self.steps + 1
         self.jacked = np.array([bond == "jacked" for bond in self.bonds], bool)
-        if self.bar is None and self.shows and time.monotonic() > self.began + 2:
-            from tqdm import tqdm
-
-            self.bar = tqdm(bar_format="{desc}, step {n} | {elapsed}", leave=False)
-        if self.bar is not None:
-            self.bar.n = self.steps
-            self.bar.set_description_str(f"creep: t = {end:.5g} of {self.schedule.times[-1]:g}")
+        self.monitor.show(f"creep: t = {end:.5g} of {self.schedule.times[-1]:g}", self.steps)
         return lengths
 
     def state(self, label: float) -> Instant:
@@ -122,7 +112,7 @@ class Run:
         state = Instant(label, self.description, self.core.current(), self.anchored)
         forces = [state.tendon_force(tendon) for tendon in self.description.tendons]
         state._anchored = self.anchored = np.where(self.jacked, forces, self.anchored)
-        self.warnings |= {text: text for text in state._solution.warnings}
+        self.monitor.note(state._solution.warnings)
         return state
 
     def lose(self, when: float, cause: str) -> NoReturn:
@@ -138,6 +128,16 @@ class Run:
         error.time = when
         raise error
 
+    def straying(self, moved: Array, rate: Array | None, step: float) -> float:
+        """How far a step ends from the line of the last, as a share of the displacement."""
+        if rate is None:
+            return 0.0
+        # Each direction has its own scale, so that a small buckle is seen to grow.
+        floor = 1e-3 * max(abs(moved).max(), abs(self.moved).max()) + 1e-12 * self.size
+        return float(
+            (abs(moved - self.moved - rate * step) / (abs(moved).max(axis=0) + floor)).max()
+        )
+
     def march(
         self,
         point: Callable[[float], tuple[float, Array]],
@@ -149,7 +149,15 @@ class Run:
         # Nothing predicts the first step, so it is kept too short to cross a snap.
         (x, last), rate = span, None
         longest = min(length(x), last - x) / 30 if self.large else math.inf
+        first = self.steps
         while x < last:
+            if self.steps > first + _MOST_STEPS:
+                raise ConvergenceError(
+                    f"the steps have become too short to get past t = {self.time:.5g}. The states "
+                    "so far are in this error's .partial.",
+                    float(abs(self.factors).max()),
+                    self.history(),
+                )
             step = min(length(x), longest)
             target = last if last - x < 1.2 * step else x + min(step, (last - x) / 2)
             target = max(target, math.nextafter(x, math.inf))
@@ -158,25 +166,9 @@ class Run:
                 t, factors, [method.rule(self.time, t) for method in self.methods], target == last
             )
             if self.large:
-                error = math.inf
-                if moved is not None:
-                    # Each direction has its own scale, so that a small buckle is seen to grow.
-                    scales = (
-                        abs(moved).max(axis=0)
-                        + 1e-3 * max(abs(moved).max(), abs(self.moved).max())
-                        + 1e-12 * self.size
-                    )
-                    error = (
-                        0.0
-                        if rate is None
-                        else float((abs(moved - self.moved - rate * step) / scales).max()) / bend
-                    )
+                error = math.inf if moved is None else self.straying(moved, rate, step) / bend
                 shortest = step < max(1e-5 * (x - span[0]), 1e-5 * length(span[0]), 1e-14 * abs(x))
-                if (
-                    (moved is None and shortest)
-                    or self.steps > _MOST_STEPS
-                    or (error > 25 and shortest)
-                ):
+                if error > 25 and shortest:
                     self.lose(
                         self.time,
                         "the structure buckles"
@@ -255,8 +247,7 @@ class Run:
     def complete(self) -> History:
         """Go through the whole schedule, and report on it however it ends."""
         schedule, wanted = self.schedule, set(self.schedule.times.tolist())
-        self.size = max(part.surface._data["size"] for part in self.description.parts)
-        try:
+        with self.monitor.watching(self.history):
             if (
                 schedule.times[0] < schedule.start
                 or not schedule.factors(schedule.start, after=True).any()
@@ -272,16 +263,6 @@ class Run:
                 if reviewed or mark in wanted:
                     state = self.state(mark)
                     self.states += [state] * (mark in wanted)
-                    self.warnings = dict(review.doubts(state) if reviewed else ()) | self.warnings
-        except KeyboardInterrupt as interrupt:
-            interrupt.partial = self.history()  # type: ignore[attr-defined]
-            interrupt.add_note(
-                "The states so far are in this exception's .partial: try sys.last_value.partial."
-            )
-            raise
-        finally:
-            if self.bar is not None:
-                self.bar.close()
-            for message in self.warnings.values():
-                warn(message)
+                    for key, text in review.doubts(state) if reviewed else ():
+                        self.monitor.warnings.setdefault(key, text)
         return self.history()

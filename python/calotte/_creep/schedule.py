@@ -1,6 +1,7 @@
 """What acts when, and the steps of time between."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,18 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from .._description import Description
-from .._errors import ModelError
+from .._errors import ModelError, warn
+from .._tendons import Tendon
 from .codes import Concrete
 from .laws import Creeping, OrthotropicCreep
 
 MOST_TIMES = 2000
 FIFTY_YEARS = 18_250.0
+_LONGEST_JACKING = 30
+
+
+def _differ(a: Any, b: Any) -> bool:
+    return bool(abs(a - b) > 1e-12 * max(abs(a), abs(b)))
 
 
 def _table(name: str, entry: Any) -> Array:
@@ -120,23 +127,42 @@ class Schedule:
             }
         )
 
-        # By tendon: the cases that stress it, and when its force is last set.
-        self.tendons = []
-        cases = list(description.cases.values())
-        for tendon in description.tendons:
+        self.tendons = [self._stressing(description, tendon) for tendon in description.tendons]
+
+    def _stressing(self, description: Description, tendon: Tendon) -> tuple[Array | None, float]:
+        """A tendon's force per unit of each factor, if any load stresses it, and when it bonds."""
+        forces = np.zeros(self.count)
+        for case, loads in enumerate(description.cases.values()):
             own = [
-                k
-                for k in self.tables
-                if any(
-                    load.kind == "prestress" and load.action["tendon"] == tendon._index
-                    for load in cases[k]
-                )
+                load
+                for load in loads
+                if load.kind == "prestress" and load.action["tendon"] == tendon._index
             ]
-            last = max(
-                (t for k in own for t in self.tables[k][1:, 0][np.diff(self.tables[k][:, 1]) != 0]),
-                default=-np.inf,
+            forces[case] = sum(load.factor * load.action["force"] for load in own) * (
+                case in self.tables
             )
-            self.tendons.append((own, last, tendon._data["bonded"]))
+        nets = [
+            (t, forces @ self.factors(t, after=after))
+            for t in self.events
+            for after in (False, True)
+        ]
+        last = -np.inf
+        for (start, before), (end, after) in pairwise(nets):
+            if not _differ(before, after):
+                continue
+            if after < before and (after != 0 or end > start):
+                raise ModelError(
+                    f"the prestress of '{tendon}' falls at t = {end:g}. A change of its factor "
+                    "puts the jack back, which would erase its losses. Keep it constant or cut "
+                    "it to 0 at once, and take any relaxation off the force in prestress()."
+                )
+            if end - start > _LONGEST_JACKING:
+                warn(
+                    f"the jack holds '{tendon}' from t = {start:g} to {end:g}, so it loses "
+                    "nothing in that time. Stress it in jumps instead."
+                )
+            last = end if after else last
+        return forces if forces.any() else None, last if tendon._data["bonded"] else np.inf
 
     def factors(self, t: float, *, after: bool) -> Array:
         """The factor of every case, just before or just after any jump at `t`."""
@@ -154,14 +180,13 @@ class Schedule:
 
     def bonds(self, start: float, before: Array, after: Array) -> list[str]:
         """How each tendon is held in a step that takes the factors from `before` to `after`."""
-        return [
-            "jacked"
-            if own and ((before[own] != after[own]).any() or not after[own].any())
-            else "bonded"
-            if bonded and start >= last
-            else "sliding"
-            for own, last, bonded in self.tendons
-        ]
+        bonds = []
+        for forces, grouted in self.tendons:
+            jacked = forces is not None and (
+                _differ(forces @ before, forces @ after) or not forces @ after
+            )
+            bonds.append("jacked" if jacked else "bonded" if start >= grouted else "sliding")
+        return bonds
 
     def origin(self, t: float) -> float:
         """The last event at or before `t`."""
