@@ -11,7 +11,7 @@ from ._errors import ModelError, warn
 from ._functions import Scalar, VectorValue, load_field, smooth_field
 from ._places import Place, Rib, check_member, check_place
 from ._series import Field
-from ._tendons import Tendon
+from ._tendons import Tendon, check_tendon
 
 if TYPE_CHECKING:
     from ._model import Model
@@ -27,6 +27,10 @@ class Load(NamedTuple):
     action: Any
     field: Field
     factor: float = 1.0
+
+    def stresses(self, tendon: Tendon) -> bool:
+        """Whether this is the prestress of a tendon."""
+        return self.kind == "prestress" and self.action["tendon"] == tendon._index
 
     def data(self) -> Data:
         """The form that the core reads."""
@@ -196,14 +200,8 @@ class Case:
         That is the force in it just after anchoring, with the case's other loads acting, less what
         its friction and slip take. In other cases the tendon is anchored, and shares the load.
         """
-        _checks.instance(
-            "tendon", tendon, Tendon, "a tendon from model.add_tendon() or model.add_tie()"
-        )
-        check_member("tendon", tendon, self._model._tendons)
-        if any(
-            load.kind == "prestress" and load.action["tendon"] == tendon._index
-            for load in self._loads
-        ):
+        check_tendon(tendon, self._model._tendons)
+        if any(load.stresses(tendon) for load in self._loads):
             raise ModelError(
                 f"case {self._name!r} stresses '{tendon}' already. Give its whole force once."
             )

@@ -16,7 +16,7 @@ from ._errors import ModelError, UnknownKeyError, warn
 from ._places import Place, Rib, check_member, check_place
 from ._sample import RibSample, Sample, TendonSample, quantity
 from ._table import Table
-from ._tendons import Tendon
+from ._tendons import Tendon, check_tendon
 
 if TYPE_CHECKING:
     from ._plots import Plots
@@ -49,10 +49,7 @@ class Response:
         return self._solution.summary(self._index)
 
     def _tendon(self, tendon: Tendon) -> Any:
-        _checks.instance(
-            "tendon", tendon, Tendon, "a tendon from model.add_tendon() or model.add_tie()"
-        )
-        check_member("tendon", tendon, self._description.tendons)
+        check_tendon(tendon, self._description.tendons)
         if not self._summary["tendons"]:
             raise ModelError("a mode has no tendon forces. Ask a static result for them.")
         return self._summary["tendons"][tendon._index]

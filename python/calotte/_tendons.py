@@ -10,7 +10,7 @@ from ._checks import Data
 from ._errors import ModelError, warn
 from ._functions import Scalar, smooth_field
 from ._materials import Elastic
-from ._places import Place
+from ._places import Place, check_member
 from ._sections import Zone
 
 _ENDS = {"start": (True, False), "end": (False, True), "both": (True, True)}
@@ -39,6 +39,12 @@ class Tendon:
 
     def __repr__(self) -> str:
         return f"<Tendon {self._name}: {' to '.join(map(str, self._places))}>"
+
+
+def check_tendon(value: object, members: Sequence[Tendon]) -> None:
+    """Refuse an argument that is not one of these tendons."""
+    wanted = "a tendon from model.add_tendon() or model.add_tie()"
+    check_member("tendon", _checks.instance("tendon", value, Tendon, wanted), members)
 
 
 def along(line: Place, offset: Scalar, thickness: float) -> Data:

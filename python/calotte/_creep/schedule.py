@@ -51,21 +51,25 @@ def rising(name: str, value: Any) -> Array:
     return times
 
 
-def check_cast(description: Description, what: str, time: float) -> float:
-    """Refuse a time before any casting, and return the last casting."""
+def _last_cast(description: Description) -> tuple[float, str]:
+    """The time of the last casting, and the name of its part or rib."""
     casts = [
         (own.cast, owner)
         for owner, own in description.materials()
         if isinstance(own, Creeping | OrthotropicCreep)
     ]
-    cast, owner = max(casts, default=(-np.inf, ""))
+    return max(casts, default=(-np.inf, ""))
+
+
+def check_cast(description: Description, what: str, time: float) -> None:
+    """Refuse a time before any casting."""
+    cast, owner = _last_cast(description)
     if time < cast:
         raise ModelError(
             f"{what} is at {time:g}, before a material of '{owner}' is cast at {cast:g}. The "
             "whole structure must stand before anything acts on it: make that later, or check "
             "cast=."
         )
-    return cast
 
 
 class Schedule:
@@ -84,7 +88,7 @@ class Schedule:
         self.growth = 10 ** (1 / _checks.integer("steps_per_decade", steps_per_decade, 4, 1000)) - 1
         for name, table in zip(loads, self.tables.values(), strict=True):
             check_cast(description, f"the loading by case {name!r}", table[0, 0])
-        self.cast = check_cast(description, "", np.inf)
+        self.cast = _last_cast(description)[0]
 
         events = {float(t) for table in self.tables.values() for t in table[:, 0]}
         shrinking = [
@@ -133,11 +137,7 @@ class Schedule:
         """A tendon's force per unit of each factor, if any load stresses it, and when it bonds."""
         forces = np.zeros(self.count)
         for case, loads in enumerate(description.cases.values()):
-            own = [
-                load
-                for load in loads
-                if load.kind == "prestress" and load.action["tendon"] == tendon._index
-            ]
+            own = [load for load in loads if load.stresses(tendon)]
             forces[case] = sum(load.factor * load.action["force"] for load in own) * (
                 case in self.tables
             )
