@@ -23,7 +23,7 @@ from ._creep.laws import (
     Viscoelastic,
 )
 from ._curve import Curve, NonlinearElastic, Plastic
-from ._elements import Kirchhoff, Timoshenko
+from ._elements import Kirchhoff, Ring, Solid, Timoshenko
 from ._envelope import Envelope
 from ._errors import CalotteError, CalotteWarning, ConvergenceError, MechanismError, ModelError
 from ._imperfection import Imperfection
@@ -34,7 +34,7 @@ from ._nonlinear import arc_length, nonlinear
 from ._path import Path, State
 from ._places import Part, Place, Rib
 from ._results import Result, Results
-from ._sample import RibSample, Sample, Stress, TendonSample
+from ._sample import Linearised, RibSample, Sample, Stress, TendonSample
 from ._sections import Layer, Section
 from ._shapes import (
     Cone,
@@ -83,6 +83,7 @@ __all__ = [
     "Instant",
     "Kirchhoff",
     "Layer",
+    "Linearised",
     "MechanismError",
     "Model",
     "ModelCode2010",
@@ -102,9 +103,11 @@ __all__ = [
     "Revolution",
     "Rib",
     "RibSample",
+    "Ring",
     "Rzhanitsyn",
     "Sample",
     "Section",
+    "Solid",
     "Sphere",
     "State",
     "Stress",

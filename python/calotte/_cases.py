@@ -74,6 +74,7 @@ class Case:
 
         Positive `p` pushes along the normal: outward on a shape of revolution. The area is that of
         the surface, unless `side` names the "top" or "bottom" face; that does not change the sign.
+        In a solid it acts on that face, or else is spread through the wall.
         `follower` matters only with large displacement, where pressure turns with the surface.
         """
         place = self._place("place", place, 2)
@@ -90,13 +91,16 @@ class Case:
         """The pressure ``unit_weight * (level - z)`` of a liquid, below its surface at z = `level`.
 
         `unit_weight` is force / volume. `wet` is the face that the liquid touches: "bottom" is the
-        inside of a shape of revolution, and "top" is the upper face of a `Disc` or `Plate`.
+        inside of a shape of revolution, and "top" is the upper face of a `Disc` or `Plate`. In a
+        solid it acts on that face.
         """
         weight, level = _checks.positive("unit_weight", unit_weight), _checks.number("level", level)
         weight *= -1 if _checks.choice("wet", wet, _FACES) == "top" else 1
         if self._place("place", place, 2)._positions(193)[..., 2].min() >= level:
             return self
-        return self.pressure(place, lambda x, y, z: weight * np.maximum(level - z, 0))
+        theory = self._model._shells[place.part._index].data["element"]["theory"]
+        side = wet if theory in ("solid", "ring") else None
+        return self.pressure(place, lambda x, y, z: weight * np.maximum(level - z, 0), side=side)
 
     def traction(self, place: Place, q: VectorValue) -> Self:
         """A force per area of the surface, ``(qx, qy, qz)``, on a part or region."""

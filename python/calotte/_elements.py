@@ -1,27 +1,42 @@
-"""Shell theories and their elements."""
+"""Theories of the wall, and their elements."""
 
 from dataclasses import dataclass
 
 from . import _checks
 from ._checks import Data
+from ._errors import warn
+from ._materials import Frozen
+
+
+class Element(Frozen):
+    """A theory with its interpolation."""
+
+    def _choose(self, name: str, *options: str) -> None:
+        _checks.choice(name, getattr(self, name), options)
+
+    def _data(self) -> Data:
+        return {
+            "theory": type(self).__name__.lower(),
+            "degree": getattr(self, "degree", 3),
+            "complete": getattr(self, "complete", True),
+            "scalar": getattr(self, "interpolation", "vector") == "scalar",
+            "formulation": getattr(self, "formulation", "displacement"),
+            "through": getattr(self, "through", 1),
+        }
 
 
 @dataclass(frozen=True)
-class Element:
-    """A complete Hermite quadrilateral with vector interpolation."""
-
+class _Shell(Element):
     degree: int = 5
 
     def __post_init__(self) -> None:
-        if _checks.integer("degree", self.degree, 1) not in (3, 5):
+        self._check(lambda name, value: _checks.integer(name, value, 1), "degree")
+        if self.degree not in (3, 5):
             raise _checks.wrong("degree", self.degree, "3 or 5")
-
-    def _data(self) -> Data:
-        return {"theory": type(self).__name__.lower(), "degree": int(self.degree)}
 
 
 @dataclass(frozen=True)
-class Kirchhoff(Element):
+class Kirchhoff(_Shell):
     """The thin shell, with Sanders' and Koiter's bending strain. This is the default.
 
     `degree` is 5 for the biquintic element, or 3 for the bicubic, which needs about three times as
@@ -30,9 +45,68 @@ class Kirchhoff(Element):
 
 
 @dataclass(frozen=True)
-class Timoshenko(Element):
+class Timoshenko(_Shell):
     """The shell with transverse shear, for thick walls and sandwiches. It does not lock.
 
     The rotation of the wall's normals is measured from the normal of the deformed surface.
     `degree` is 5 or 3.
     """
+
+
+class _Volume(Element):
+    complete: bool
+    through: int
+
+    def _check_options(self) -> None:
+        self._check(_checks.flag, "complete")
+        self._check(lambda name, value: _checks.integer(name, value, 1, 1000), "through")
+        if not self.complete:
+            warn(
+                "complete=False has no cross derivatives, so it is far too stiff in bending unless "
+                "the elements are about as short as the wall is thick. Prefer complete=True."
+            )
+
+
+@dataclass(frozen=True)
+class Solid(_Volume):
+    """Three-dimensional elasticity in tricubic Hermite hexahedra, `through` of them in each layer.
+
+    ``complete=False`` is the published 96 x 96, and ``interpolation="scalar"`` interpolates the
+    components in the surface's frame, which strains a curved wall in a rigid motion.
+    """
+
+    complete: bool = True
+    interpolation: str = "vector"
+    through: int = 1
+
+    def __post_init__(self) -> None:
+        self._choose("interpolation", "vector", "scalar")
+        self._check_options()
+
+
+@dataclass(frozen=True)
+class Ring(_Volume):
+    """The axisymmetric solid in bicubic Hermite rings, `through` of them in each layer.
+
+    The surface, section, supports and loads must be the same all round the axis. ``complete=False``
+    is the published 24 x 24. ``formulation="mixed"`` has bilinear displacements and strains, and
+    needs many more elements both ways.
+    """
+
+    complete: bool = True
+    formulation: str = "displacement"
+    through: int = 1
+
+    def __post_init__(self) -> None:
+        self._choose("formulation", "displacement", "mixed")
+        if self.formulation == "mixed" and self.complete is not True:
+            raise _checks.wrong("complete", self.complete, 'True with formulation="mixed"')
+        self._check_options()
+        if self.formulation == "mixed" and self.through < 4:
+            warn(
+                f"the mixed ring with through={self.through} can be 20% off in bending, or more. "
+                "Give it through=4 or more, unless the wall only stretches."
+            )
+
+    def _data(self) -> Data:
+        return super()._data() | {"degree": 1 if self.formulation == "mixed" else 3}

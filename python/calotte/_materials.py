@@ -1,7 +1,7 @@
 """Materials."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
 from . import _checks
@@ -45,6 +45,11 @@ class Isotropic(Frozen, ABC):
             "shear_moduli": (modulus / (2 + 2 * self.nu),) * 3,
             "density": self.density or 0.0,
             "expansion": (self.alpha or 0.0,) * 2,
+            "across": {
+                "modulus": modulus,
+                "poisson": (self.nu,) * 2,
+                "expansion": self.alpha or 0.0,
+            },
         }
 
     @abstractmethod
@@ -79,6 +84,10 @@ class Orthotropic(Frozen):
     Moduli are force / area. `nu12` is the contraction along 2 per unit stretch along 1. `density`
     (mass / volume) is needed for gravity, and the strains per degree `alpha1` and `alpha2` for
     temperature.
+
+    Only solids use `E3`, `alpha3`, and the contractions `nu13` and `nu23` along the normal. Left
+    out, the first two are those of the softer axis, and the others the larger Poisson ratio of the
+    plane.
     """
 
     E1: float
@@ -90,12 +99,18 @@ class Orthotropic(Frozen):
     density: float | None = None
     alpha1: float | None = None
     alpha2: float | None = None
+    _: KW_ONLY
+    E3: float | None = None
+    nu13: float | None = None
+    nu23: float | None = None
+    alpha3: float | None = None
 
     def __post_init__(self) -> None:
         self._check(_checks.positive, "E1", "E2", "G12", "G13", "G23")
         self._check(_checks.number, "nu12")
         self._check(_checks.non_negative, "density", optional=True)
-        self._check(_checks.number, "alpha1", "alpha2", optional=True)
+        self._check(_checks.number, "alpha1", "alpha2", "alpha3", "nu13", "nu23", optional=True)
+        self._check(_checks.positive, "E3", optional=True)
         limit = (self.E1 / self.E2) ** 0.5
         if abs(self.nu12) >= limit:
             wanted = (
@@ -108,7 +123,14 @@ class Orthotropic(Frozen):
         return None not in (self.alpha1, self.alpha2)
 
     def _data(self) -> Data:
+        major = self.nu12 * max(1.0, self.E2 / self.E1)
+        softer = self.alpha2 if self.E2 <= self.E1 else self.alpha1
         return {
+            "across": {
+                "modulus": self.E3 or min(self.E1, self.E2),
+                "poisson": [major if own is None else own for own in (self.nu13, self.nu23)],
+                "expansion": (softer or 0.0) if self.alpha3 is None else self.alpha3,
+            },
             "moduli": (self.E1, self.E2),
             "poisson": self.nu12,
             "shear_moduli": (self.G12, self.G13, self.G23),

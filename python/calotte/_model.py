@@ -11,12 +11,12 @@ from ._cases import Case
 from ._checks import AXES, Array, Data
 from ._description import Description, Shell, Support
 from ._display import html_table
-from ._elements import Element, Kirchhoff
+from ._elements import Element, Kirchhoff, Ring
 from ._errors import ModelError
 from ._functions import Scalar
 from ._materials import Material
 from ._places import Part, Place, Rib, check_place
-from ._sections import SIDES, Section
+from ._sections import SIDES, Section, level
 from ._surface import Surface
 from ._tendons import Tendon
 
@@ -53,7 +53,7 @@ class Model:
         self,
         surface: Surface,
         section: Section,
-        divisions: tuple[Divisions, Divisions] | None = None,
+        divisions: tuple[Divisions, Divisions] | Divisions = None,
         *,
         element: Element | None = None,
         name: str | None = None,
@@ -64,8 +64,8 @@ class Model:
         `divisions` is ``(along u, along v)``. Each is a number of equal elements, an array of the
         parameters of the mesh lines, or None for a mesh that follows the curvature and resolves
         the edge zones. Mesh lines are added at supports, loads, ribs, joints and region borders.
-        `element` is `Kirchhoff()` unless given. ``closed=False`` leaves a slit where opposite
-        edges meet.
+        `element` is `Kirchhoff()` unless given; a `Ring` needs only the divisions along v.
+        ``closed=False`` leaves a slit where opposite edges meet.
         """
         _checks.instance(
             "surface", surface, Surface, "a surface, such as cl.Cylinder(radius, length)"
@@ -74,9 +74,15 @@ class Model:
         _checks.instance("element", element, Element, "an element, such as cl.Kirchhoff()")
         part = Part(self, len(self._parts), _name(name, "shell", self._parts), surface)
         wanted = "a pair (along u, along v) of counts, arrays of parameters, or None"
-        pair = (
-            [None, None] if divisions is None else _checks.items("divisions", divisions, 2, wanted)
+        is_pair = (
+            isinstance(divisions, list | tuple)
+            and len(divisions) == 2
+            and not isinstance(divisions[0], float)
         )
+        if divisions is None or (isinstance(element, Ring) and not is_pair):
+            pair = [None, divisions]
+        else:
+            pair = _checks.items("divisions", divisions, 2, wanted)
         data = {
             "name": part.name,
             "surface": surface._data,
@@ -232,7 +238,13 @@ class Model:
         return pairs
 
     def fix(
-        self, place: Place, directions: str = "xyz", *, rotation: bool = False, soft: bool = False
+        self,
+        place: Place,
+        directions: str = "xyz",
+        *,
+        rotation: bool = False,
+        soft: bool = False,
+        z: str | float | None = None,
     ) -> None:
         """Hold a point, a whole line or a whole region in some directions.
 
@@ -240,6 +252,9 @@ class Model:
         ``rotation=True`` a line cannot turn about itself, so ``fix(edge, "", rotation=True)`` is a
         sliding clamp. With `Timoshenko`, holding a line's deflection also holds the twist of its
         normals, unless ``soft=True``.
+
+        A solid is held likewise, in the mean through its wall, so that a pin stays a pin. There `z`
+        can hold instead the "top", "mid" or "bottom", a height along the normal, or "all" heights.
         """
         rotation = _checks.flag("rotation", rotation)
         place = check_place("place", place, self._parts, (0, 1) if rotation else (0, 1, 2))
@@ -252,16 +267,31 @@ class Model:
         )
         if not letters.keys() <= _DIRECTIONS.keys() or not (letters or rotation):
             raise _checks.wrong("directions", directions, wanted)
+        if z is not None and self._shells[place.part._index].data["element"]["theory"] not in (
+            "solid",
+            "ring",
+        ):
+            raise _checks.wrong("z", z, "left out on a shell, which is held on its surface")
+        is_all = isinstance(z, str) and z == "all"
+        fibre = z if z is None or is_all else {"at": level(z, "all")}
         held = [_DIRECTIONS[letter] for letter in letters]
         hold = {
-            "fix": {"directions": held, "rotation": rotation, "soft": _checks.flag("soft", soft)}
+            "fix": {
+                "directions": held,
+                "rotation": rotation,
+                "soft": _checks.flag("soft", soft),
+                "fibre": fibre,
+            }
         }
         self._supports.append(
             Support(place, hold, " ".join(["fix", "".join(letters), "rotation" * rotation]).strip())
         )
 
     def clamp(self, place: Place) -> None:
-        """Hold the displacement and the rotation. The wall beside it can still stretch."""
+        """Hold the displacement and the rotation. The wall beside it can still stretch.
+
+        In a solid, the whole depth of the wall is held there.
+        """
         self._supports.append(Support(check_place("place", place, self._parts), "clamp", "clamp"))
 
     def symmetry(self, edge: Place, normal: str | Sequence[float] | Array) -> None:

@@ -75,7 +75,7 @@ class Response:
 
     @property
     def plot(self) -> "Plots":
-        """Plots of this result: `diagram`, `through_thickness`, `contour` and `deformed`."""
+        """Plots of this result: `diagram`, `through_thickness`, `cut`, `contour` and `deformed`."""
         from ._plots import Plots
 
         return Plots(self)

@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar, NamedTuple, NoReturn
 
 import numpy as np
 
 from . import _checks, _core
 from ._checks import Array, Data, read_only
 from ._errors import UnknownAttributeError, warn
+from ._sections import SHARES, level
 from ._table import Table
 
 # A float at a point, and a read-only array with an entry for each point elsewhere.
 Value = Any
 
-_SHARES = {"bottom": 0.0, "mid": 0.5, "top": 1.0}
 # Two sides of a line differ if they do so by this share of the stresses there.
 _JUMP = 0.03
 
@@ -105,10 +105,10 @@ class _Located(_Record):
 class Stress(_Record):
     """Stresses at one height in the wall: force / area, tension positive.
 
-    Transverse shear follows from the shear forces by equilibrium. Shell theory has no `s33`.
+    In a shell, transverse shear follows from the shear forces by equilibrium, and `s33` is zero.
     """
 
-    _LAYOUT: ClassVar = {"all": slice(0, 8)}
+    _LAYOUT: ClassVar = _layout([("all", 7), ("xyz", 3), ("displacement", 3), ("von_mises", 1)])
     _QUANTITIES: ClassVar = (
         "s11",
         "s22",
@@ -123,18 +123,15 @@ class Stress(_Record):
     def __init__(self, tables: list[Array], single: bool, scale: float) -> None:
         whole = []
         for table in tables:
-            s11, s22, s12, s13, s23, plastic = table.T
-            mises = np.sqrt(
-                ((s11 - s22) ** 2 + s11**2 + s22**2) / 2 + 3 * (s12**2 + s13**2 + s23**2)
-            )
-            whole.append(
-                read_only(np.column_stack([table[:, :5], np.zeros(len(table)), mises, plastic]))
-            )
+            s11, s22, s12, s13, s23, s33 = table[:, :6].T
+            normal = ((s11 - s22) ** 2 + (s22 - s33) ** 2 + (s33 - s11) ** 2) / 2
+            mises = np.sqrt(normal + 3 * (s12**2 + s13**2 + s23**2))
+            whole.append(read_only(np.column_stack([table, mises])))
         super().__init__(whole, single)
         self._typical = scale
 
     def _scale(self, group: str, index: int | slice) -> float:
-        return self._typical
+        return self._typical if group in ("all", "von_mises") else np.inf
 
     s11 = _column("all", 0, "Normal stress along direction 1.")
     s22 = _column("all", 1, "Normal stress along direction 2.")
@@ -142,8 +139,10 @@ class Stress(_Record):
     s13 = _column("all", 3, "Transverse shear stress on a cut across direction 1.")
     s23 = _column("all", 4, "Transverse shear stress on a cut across direction 2.")
     s33 = _column("all", 5, "Normal stress along the normal.")
-    von_mises = _column("all", 6, "The von Mises stress.")
-    plastic_strain = _column("all", 7, "The accumulated equivalent plastic strain.")
+    von_mises = _column("von_mises", 0, "The von Mises stress.")
+    plastic_strain = _column("all", 6, "The accumulated equivalent plastic strain.")
+    xyz = _column("xyz", slice(None), "The undeformed position at this height.")
+    displacement = _column("displacement", slice(None), "The displacement there, along x, y and z.")
 
     @property
     def principal(self) -> Value:
@@ -151,6 +150,19 @@ class Stress(_Record):
         entries = np.atleast_2d(self._get("all", slice(0, 6)))
         tensors = entries[:, [0, 2, 3, 2, 1, 4, 3, 4, 5]].reshape(-1, 3, 3)
         return self._shaped(read_only(np.linalg.eigvalsh(tensors)[:, ::-1]))
+
+
+class Linearised(NamedTuple):
+    """Stresses split along a line through the wall, each line element with equal weight.
+
+    `membrane` is the mean. `bending` is the straight line with no mean and the same moment, and
+    has only s11, s22 and s12. `linear` is their sum, and `peak` is what that leaves.
+    """
+
+    membrane: Stress
+    bending: Stress
+    linear: Stress
+    peak: Stress
 
 
 class Sample(_Located):
@@ -236,21 +248,27 @@ class Sample(_Located):
         )
 
     def stress(
-        self, z: str | float, *, layer: int | None = None, material_axes: bool = False
+        self, z: str | float | None = None, *, layer: int | None = None, material_axes: bool = False
     ) -> Stress:
         """The stresses at `z`: "top", "mid", "bottom", or a distance along the normal.
 
-        With `layer`, counted from 0 at the bottom, the names refer to that layer. A distance that
-        falls on an interface gives the upper layer. With `material_axes`, components are along the
-        layer's own axes.
+        A sample at positions (x, y, z) needs no `z`. With `layer`, counted from 0 at the bottom,
+        the names refer to that layer. A distance that falls on an interface gives the upper layer.
+        With `material_axes`, components are along the layer's own axes.
         """
-        level: Data = (
-            {"share": _SHARES[_checks.choice("z", z, _SHARES)]}
-            if isinstance(z, str)
-            else {"height": _checks.number("z", z)}
-        )
         layer = None if layer is None else _checks.integer("layer", layer, 0)
-        tables = self._samples.stresses(level, layer, _checks.flag("material_axes", material_axes))
+        turned = _checks.flag("material_axes", material_axes)
+        return self._stress(None if z is None else level(z), layer, turned)
+
+    def linearised(self, z: str | float) -> "Linearised":
+        """The stresses at `z`, split into membrane, bending and peak as vessel codes ask."""
+        kinds = Linearised._fields
+        return Linearised(*(self._stress(level(z), None, kind=kind) for kind in kinds))
+
+    def _stress(
+        self, height: Data | None, layer: int | None, turned: bool = False, kind: str = "total"
+    ) -> Stress:
+        tables = self._samples.stresses(height, layer, turned, kind)
         stress = Stress(tables, self._single, self._typical[0] if len(tables) > 1 else 0.0)
         stress._quiet = self._quiet
         return stress
@@ -260,7 +278,7 @@ class Sample(_Located):
 
         `index` counts the calls of `Section.reinforced` and `Section.ribbed` from 0.
         """
-        share = _SHARES[_checks.choice("z", z, _SHARES)]
+        share = SHARES[_checks.choice("z", z, SHARES)]
         return self._shaped(
             self._samples.smeared_stresses(_checks.integer("index", index, 0), share)
         )

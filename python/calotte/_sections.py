@@ -18,6 +18,14 @@ if TYPE_CHECKING:
 
 SIDES = {"top": 1, "bottom": -1, "centre": 0}
 MOST_LAYERS = 1000
+SHARES = {"bottom": 0.0, "mid": 0.5, "top": 1.0}
+
+
+def level(z: object, *other_names: str) -> Data:
+    """A height in the wall as the core reads it, from a name or a distance."""
+    if isinstance(z, str):
+        return {"share": SHARES[_checks.choice("z", z, (*SHARES, *other_names))]}
+    return {"height": _checks.number("z", z)}
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ pub fn modes(
         let mesh = Mesh::shaped(&model, &limits, &[], memory)?;
         let stressed = question.case.or(question.preload).is_some();
         if stressed {
-            check_rigid_motions(&model, &mesh.junctions)?;
+            check_rigid_motions(&model, &mesh)?;
         }
         let enforcement = if stressed { Enforcement::Nonlinear } else { Enforcement::Multipliers };
         let build = if stressed { super::anchored_system } else { System::new };
@@ -136,11 +136,8 @@ fn solve(system: System, question: Question, interrupt: &Interrupt) -> Result<(M
         }
         None => (system.assemble(|element| element.mass(), interrupt)?, None, f64::INFINITY),
     };
-    let rigid = if states.is_empty() {
-        count_rigid_motions(&system.model, &system.mesh.junctions)
-    } else {
-        0
-    };
+    let rigid =
+        if states.is_empty() { count_rigid_motions(&system.model, &system.mesh) } else { 0 };
     let pencil =
         Pencil { system: &system, stiffness: &stiffness, other: &other, ceiling, interrupt };
     let start = if rigid > 0 { -typical_square(&system) } else { 0.0 };

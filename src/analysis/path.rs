@@ -52,7 +52,7 @@ impl Tracer {
         memory: f64,
         interrupt: &Interrupt,
     ) -> Result<Self> {
-        check_rigid_motions(&model, &mesh.junctions)?;
+        check_rigid_motions(&model, &mesh)?;
         let enforcement = if large { Enforcement::Nonlinear } else { Enforcement::Multipliers };
         let system = super::anchored_system(model.into(), mesh, enforcement, memory, interrupt)?;
         system.check_memory([1, 3, 120], memory)?;
@@ -162,8 +162,16 @@ impl Tracer {
                     / length.max(size * self.largest(rate))
             };
             let is_slight = length <= (0.02 * self.peak_shift).max(1e-12 * self.extent());
-            let bend = if is_slight { 0.0 } else { miss(&self.current.rate).max(miss(&next.rate)) };
             let yields = next.any(|memory| memory.readings.is_some());
+            // Where all yields at once the path has a kink, but a short step is no longer than its end predicts.
+            let is_kink = yields
+                && size <= PRECISION * self.peak_factor
+                && length <= 1.3 * size * self.largest(&next.rate);
+            let bend = if is_slight || is_kink {
+                0.0
+            } else {
+                miss(&self.current.rate).max(miss(&next.rate))
+            };
             let allowed = if yields { 0.3 } else { 0.6 };
             let reverses = next.instabilities != self.current.instabilities
                 && self.inner(&self.current.rate, &next.rate) < 0.0
@@ -372,12 +380,13 @@ fn weights(system: &System) -> Vec<f64> {
     for cell in
         system.mesh.patches.iter().flat_map(|patch| patch.cells().map(|index| patch.cell(index)))
     {
-        let order = cell.patch.basis().order();
+        let orders = cell.patch.bases().map(|basis| basis.order());
         for (freedom, local) in cell.freedoms().iter().zip((0..3).flat_map(|_| cell.locals())) {
-            if let [term] = system.numbering.terms(freedom.index) {
+            let terms = system.numbering.terms(freedom.index);
+            for term in terms.iter().filter(|_| terms.len() == 1 || cell.patch.spindle.is_some()) {
                 let (weight, [a, b]) = (
                     &mut weights[system.numbering.equation(term)],
-                    local.map(|k| [1.0, 0.2, 0.02][k % order]),
+                    [0, 1].map(|k| [1.0, 0.2, 0.02][local[k] % orders[k]]),
                 );
                 *weight = (freedom.scale * a * b).max(*weight);
             }

@@ -19,10 +19,13 @@ impl Demand {
     /// span `allowed`.
     fn new(mesh: &Mesh, allowed: f64, phases: impl Fn(&Cell) -> [f64; 2]) -> Self {
         let of_patch = |patch: &std::sync::Arc<crate::mesh::Patch>| {
-            let allowed = if patch.basis() == Hermite::Cubic { allowed / 3.0 } else { allowed };
+            let allowed = allowed / [15.0, 3.0, 1.0][patch.basis().order() - 1];
             let mut ratios = patch.axes.each_ref().map(|axis| vec![0.0; axis.cells()]);
             for index in patch.cells() {
-                for (axis, phase) in phases(&patch.cell(index)).into_iter().enumerate() {
+                let phases = phases(&patch.cell(index)).into_iter().enumerate();
+                for (axis, phase) in
+                    phases.filter(|(axis, _)| patch.axes[*axis].basis != Hermite::Circle)
+                {
                     ratios[axis][index[axis]] = (phase / allowed).max(ratios[axis][index[axis]]);
                 }
             }
@@ -83,7 +86,7 @@ impl Demand {
                             curve(axis).abs().sqrt(),
                             frame.second[axis].dot(&frame.normal()) / thickness,
                         );
-                        let locking = if cell.patch.basis() == Hermite::Cubic {
+                        let locking = if cell.patch.basis() != Hermite::Quintic {
                             0.0
                         } else {
                             3.0 * (7.7e-4 * rise * rise * phase.powi(6)).powf(0.1)
@@ -164,8 +167,31 @@ pub fn doubts(system: &System, state: &State) -> Vec<String> {
         );
         strains[0].fixed_rows::<3>(0).amax() > 0.05
     });
+    doubts.extend(state.large.then(|| ring_doubt(system, state)).flatten());
     doubts.extend(strained.map(|cell| {
             format!("membrane strains in part '{}' pass 5%. The theory is for small strains, and ignores the thinning of the wall.", cell.patch.part.name)
         }));
     doubts
+}
+
+/// A warning if a ring is compressed enough to buckle in waves round its axis: by half the load of
+/// a free hoop, or by a tenth of the classical one along its meridian.
+fn ring_doubt(system: &System, state: &State) -> Option<String> {
+    let (spindle, loading) = (system.mesh.spindle()?, state.loading(&system.model));
+    let mut cells =
+        system.mesh.patches.iter().flat_map(|patch| patch.cells().map(|index| patch.cell(index)));
+    let cell = cells.find(|cell| {
+        let mut points = ShellPoints::new(cell, [&[0.0], &[0.5]]);
+        let strain = points.strains(&cell.fields(&cell.gather(&state.values)).0, &loading, true)[0];
+        let (force, [membrane, bending]) =
+            (points.wall(0).stiffness * strain, points.wall(0).typical_stiffness());
+        let hoop = 1.5 * bending / spindle.radius(&points.frames[0].position).norm_squared();
+        -force[0] > hoop
+            || -force[1]
+                > hoop.max(0.2 * (membrane * bending).sqrt() * points.frames[0].largest_curvature())
+    })?;
+    Some(format!(
+        "cl.Ring() sees only axisymmetric buckles, and {} is compressed enough that it may buckle in waves round the axis first. Check that with a shell or cl.Solid().",
+        cell.patch.part.near(cell.spot([0.0, 0.5]).at)
+    ))
 }

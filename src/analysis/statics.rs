@@ -48,7 +48,7 @@ pub struct Timings {
 pub fn statics(model: Model, memory: f64, interrupt: &Interrupt) -> Result<Statics> {
     let clock = Instant::now();
     let mesh = Mesh::new(&model, memory)?;
-    check_rigid_motions(&model, &mesh.junctions)?;
+    check_rigid_motions(&model, &mesh)?;
     let system =
         super::anchored_system(model.into(), mesh, Enforcement::Multipliers, memory, interrupt)?;
     let mut timings = Timings {

@@ -6,9 +6,14 @@ pub type Row = [crate::dense::Octet; 3];
 /// Function `end * order + k` has a unit `k`-th derivative at `end`, and all other end values zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hermite {
+    Linear,
     Cubic,
     Quintic,
+    /// Round a whole circle, which it holds exactly. Its two ends are one.
+    Circle,
 }
+
+const LINEAR: [[f64; 6]; 2] = [[1.0, -1.0, 0.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0, 0.0, 0.0]];
 
 const CUBIC: [[f64; 6]; 4] = [
     [1.0, 0.0, -3.0, 2.0, 0.0, 0.0],
@@ -26,25 +31,42 @@ const QUINTIC: [[f64; 6]; 6] = [
     [0.0, 0.0, 0.0, 0.5, -1.0, 0.5],
 ];
 
+fn circle(x: f64) -> Row {
+    let (turn, mut row) = (std::f64::consts::TAU, Row::default());
+    let (sin, cos) = (turn * x.fract()).sin_cos();
+    row[0][..3].copy_from_slice(&[1.0, sin / turn, (1.0 - cos) / (turn * turn)]);
+    row[1][..3].copy_from_slice(&[0.0, cos, sin / turn]);
+    row[2][..3].copy_from_slice(&[0.0, -turn * sin, cos]);
+    row
+}
+
 impl Hermite {
     /// The number of functions at each end.
     pub fn order(self) -> usize {
         match self {
+            Self::Linear => 1,
             Self::Cubic => 2,
-            Self::Quintic => 3,
+            Self::Quintic | Self::Circle => 3,
         }
     }
 
     /// The number of functions, which is also the number of Gauss points that an element takes.
     pub fn count(self) -> usize {
-        2 * self.order()
+        if self == Self::Circle { 3 } else { 2 * self.order() }
+    }
+
+    /// An element's integration points. Nothing varies round a circle, so there one will do.
+    pub fn rule(self) -> &'static super::Rule {
+        if self == Self::Circle { &[(0.0, 1.0)] } else { super::gauss(self.count()) }
     }
 
     /// Values and two derivatives. They are exactly 0 or 1 at the ends.
     pub fn at(self, x: f64) -> Row {
         let powers: &[[f64; 6]] = match self {
+            Self::Linear => &LINEAR,
             Self::Cubic => &CUBIC,
             Self::Quintic => &QUINTIC,
+            Self::Circle => return circle(x),
         };
         let mut row = Row::default();
         for (function, coefficients) in powers.iter().enumerate() {

@@ -4,12 +4,14 @@ mod chebyshev;
 mod hermite;
 mod product;
 mod quadrature;
+mod taylor;
 mod tensor;
 
 pub use chebyshev::{Derivatives, Panel, Smooth, Spot};
 pub use hermite::{Hermite, Row};
 pub use product::{Density, Product};
-pub use quadrature::{Rule, gauss};
+pub use quadrature::{Rule, gauss, lagrange};
+pub use taylor::Taylor;
 pub use tensor::{Coefficients, Grid, Jet, SLOTS, slot};
 
 /// A rectangle of parameters: `span[axis] = [from, to]`. Either side may have no length.

@@ -151,7 +151,7 @@ mod tests {
         for basis in [Hermite::Cubic, Hermite::Quintic] {
             let n = basis.count();
             let positions: Vec<f64> = gauss(n).iter().map(|point| point.0).collect();
-            let grid = Grid::new(basis, [&positions, &positions]);
+            let grid = Grid::new([basis; 2], [&positions, &positions]);
             let weight = |point: usize, variable: usize| ((point + 7 * variable) as f64).sin();
             let density = |p| {
                 std::array::from_fn(|i| Strip(std::array::from_fn(|j| weight(p, i) * weight(p, j))))

@@ -16,6 +16,14 @@ pub fn gauss(count: usize) -> &'static Rule {
     &RULES[count.clamp(1, LARGEST) - 1]
 }
 
+/// The weights of a rule's points in their interpolant at `x`.
+pub fn lagrange(rule: &Rule, x: f64) -> impl Iterator<Item = f64> + Clone {
+    rule.iter().map(move |own| {
+        let others = rule.iter().filter(|other| other.0 != own.0);
+        others.map(|other| (x - other.0) / (own.0 - other.0)).product()
+    })
+}
+
 fn point(count: usize, index: usize) -> (f64, f64) {
     let n = count as f64;
     let mut x = -(PI * (index as f64 + 0.75) / (n + 0.5)).cos();

@@ -67,8 +67,9 @@ fn combine<S: Simd>(simd: S, octets: &[Octet; 6], weights: &Octet, out: &mut Oct
 }
 
 impl Grid {
-    pub fn new(basis: Hermite, positions: [&[f64]; 2]) -> Self {
-        let rows: [Vec<Row>; 2] = positions.map(|list| list.iter().map(|&x| basis.at(x)).collect());
+    pub fn new(bases: [Hermite; 2], positions: [&[f64]; 2]) -> Self {
+        let rows: [Vec<Row>; 2] =
+            [0, 1].map(|k| positions[k].iter().map(|&x| bases[k].at(x)).collect());
         let transpose = |rows: &[Row]| {
             from_fn(|d| from_fn(|b| from_fn(|point| rows.get(point).map_or(0.0, |row| row[d][b]))))
         };

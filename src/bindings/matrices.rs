@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::{Array, array, read, runner};
-use crate::element::{Element, Enforcement, Shell};
+use crate::element::{Enforcement, free_stiffness};
 use crate::error::refuse;
 use crate::mesh::Mesh;
 use crate::model::Model;
@@ -45,7 +45,7 @@ pub fn element_stiffness<'py>(
                 patch.part.name
             );
         }
-        Ok(Shell::new(patch, cell).stiffness())
+        Ok(free_stiffness(patch, cell))
     })?;
     array(
         py,

@@ -227,19 +227,24 @@ impl Samples {
             .collect()
     }
 
-    /// Stresses on each side, shaped (points, 6).
+    /// Stresses on each side, with a row for each point.
     fn stresses<'py>(
         &self,
         py: Python<'py>,
         level: &Bound<'_, PyAny>,
         layer: Option<usize>,
         material_axes: bool,
+        kind: &Bound<'_, PyAny>,
     ) -> PyResult<Vec<Array<'py>>> {
-        let level = read(level)?;
+        let (level, kind) = (read(level)?, read(kind)?);
         self.sides
             .iter()
             .map(|side| {
-                array(py, side.stresses(&self.solved.mesh, level, layer, material_axes)?, &[6])
+                array(
+                    py,
+                    side.stresses(&self.solved.mesh, level, layer, material_axes, kind)?,
+                    &[recovery::STRESS_WIDTH],
+                )
             })
             .collect()
     }

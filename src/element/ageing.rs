@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Grip;
-use crate::basis::gauss;
+use crate::basis::{Rule, lagrange};
 use crate::model::{Case, Loading};
 use crate::section::{DRIVE, Drive, Modulus, Response, SHRINKAGE, Shares, Strain};
 
@@ -76,47 +76,35 @@ pub struct Aged {
 }
 
 impl Aged {
-    /// The effective drive of every phase at a `position` in an element, which has `count` Gauss
-    /// points each way. `nodal` finds a drive there, with unit shrinkage, from nodal values,
-    /// and `prepare` readies those at the Gauss points for interpolation.
+    /// The effective drives at some points of an element, by phase and then by point. `nodal`
+    /// finds them, with unit shrinkage, from nodal values, and `between` from the Gauss points'.
     pub fn drives(
         &self,
         cases: &[Case],
-        (element, count): (usize, usize),
-        position: &[f64],
-        mut real: Drive,
-        prepare: impl Fn(&mut [Drive]),
-        mut nodal: impl FnMut(&[f64], &Loading) -> Drive,
-    ) -> Vec<Drive> {
+        element: usize,
+        mut real: Vec<Drive>,
+        between: impl Fn(Vec<Drive>) -> Vec<Drive>,
+        nodal: impl Fn(&[f64], &Loading) -> Vec<Drive>,
+    ) -> Vec<Vec<Drive>> {
         let effective = |phase: &Effective| match phase {
             Effective::Nodal { values, factors, shrinkage } => {
-                let mut drive = nodal(values, &Loading { cases, factors: factors.clone() });
-                drive[SHRINKAGE] *= shrinkage;
-                drive
+                let mut drives = nodal(values, &Loading { cases, factors: factors.clone() });
+                drives.iter_mut().for_each(|drive| drive[SHRINKAGE] *= shrinkage);
+                drives
             }
-            Effective::Points(table) => {
-                let weights = position.iter().fold(vec![1.0], |weights, &x| {
-                    weights
-                        .iter()
-                        .flat_map(|w| lagrange(count, x).map(move |own| w * own))
-                        .collect()
-                });
-                let mut own: Vec<Drive> =
-                    (0..weights.len()).map(|k| entry(table, self.starts[element] + k)).collect();
-                prepare(&mut own);
-                own.iter().zip(weights).map(|(drive, weight)| drive * weight).sum()
-            }
+            Effective::Points(table) => between(
+                (self.starts[element]..self.starts[element + 1]).map(|k| entry(table, k)).collect(),
+            ),
         };
-        real[SHRINKAGE] = 0.0;
+        real.iter_mut().for_each(|drive| drive[SHRINKAGE] = 0.0);
         [real].into_iter().chain(self.phases.iter().map(effective)).collect()
     }
 }
 
-/// The weights of the Gauss points in their interpolant at `x`.
-fn lagrange(count: usize, x: f64) -> impl Iterator<Item = f64> {
-    let rule = gauss(count);
-    rule.iter().map(move |own| {
-        let others = rule.iter().filter(|other| other.0 != own.0);
-        others.map(|other| (x - other.0) / (own.0 - other.0)).product()
-    })
+/// The drive at a position, given along each axis with the rule of the `drives` there.
+pub fn interpolate(drives: &[Drive], axes: &[(&Rule, f64)]) -> Drive {
+    let weights = axes.iter().fold(vec![1.0], |weights, &(rule, x)| {
+        weights.iter().flat_map(|w| lagrange(rule, x).map(move |own| w * own)).collect()
+    });
+    drives.iter().zip(weights).map(|(drive, weight)| drive * weight).sum()
 }

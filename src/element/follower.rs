@@ -12,8 +12,9 @@ use super::kinematics::variable;
 use super::load::{jobs, stations};
 use super::points::{ShellPoints, integrate};
 use super::pose::{POSE, Triad, Variables, pose_rows};
+use super::wetting::{Wetting, wetted};
 use super::{Element, RibPoint, Situation, Tangent, boxed, involved};
-use crate::basis::gauss;
+use crate::basis::lagrange;
 use crate::dense::Strip;
 use crate::dual::Arrow;
 use crate::geometry::Vec3;
@@ -24,18 +25,26 @@ use crate::model::{Action, Case, Model};
 pub fn followers(model: &Model, mesh: &Mesh, case: &Case) -> Vec<Box<dyn Element>> {
     let mut pressures: BTreeMap<(usize, [usize; 2]), Vec<f64>> = BTreeMap::new();
     let mut levers: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    let mut faces: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for load in &case.loads {
         let (patch, along) = (&*mesh.patches[load.place.part], load.place.line());
         if matches!(load.action, Action::Force(_) | Action::Pressure { follower: false, .. }) {
             continue;
         }
-        for (piece, panel) in jobs(patch, load) {
+        let in_volume = patch.part.element.is_solid()
+            && matches!(load.action, Action::Pressure { .. } | Action::Gravity(_));
+        for (site, pressure) in if in_volume { wetted(mesh, load) } else { Vec::new() } {
+            faces.entry((site.part, site.cell)).or_default().push((site, pressure));
+        }
+        for (piece, panel) in jobs(patch, load).into_iter().filter(|_| !in_volume) {
             let (cell, key) = (patch.cell(piece.cell), (patch.index, piece.cell));
             for station in stations(&cell, load, &piece, panel).1 {
                 let (force, moment) = (station.force * load.factor, station.moment * load.factor);
                 let lever = match load.action {
                     Action::Pressure { .. } => {
-                        let [u, v] = station.position.map(|x| lagrange(patch.basis().count(), x));
+                        let [u, v] = station
+                            .position
+                            .map(|x| lagrange(patch.basis().rule(), x).collect::<Vec<_>>());
                         let weights =
                             pressures.entry(key).or_insert_with(|| vec![0.0; u.len() * v.len()]);
                         let pressure = force.dot(&station.frame.normal()) / station.frame.area;
@@ -79,16 +88,11 @@ pub fn followers(model: &Model, mesh: &Mesh, case: &Case) -> Vec<Box<dyn Element
         let patch = mesh.patches[part].clone();
         boxed(Pressure { freedoms: patch.cell(index).freedoms(), patch, index, weights })
     });
-    pressures.chain(levers.into_values().map(|stations| boxed(Levers::new(stations)))).collect()
-}
-
-/// The polynomials that are 1 at one Gauss point and 0 at the others.
-fn lagrange(count: usize, x: f64) -> Vec<f64> {
-    let rule = gauss(count);
-    let own = |k: usize| {
-        (0..count).filter(|&m| m != k).map(|m| (x - rule[m].0) / (rule[k].0 - rule[m].0)).product()
-    };
-    (0..count).map(own).collect()
+    let faces = faces.into_values().map(|stations| boxed(Wetting::new(stations)));
+    pressures
+        .chain(faces)
+        .chain(levers.into_values().map(|stations| boxed(Levers::new(stations))))
+        .collect()
 }
 
 struct Pressure {
@@ -204,7 +208,7 @@ impl Element for Levers {
         let mut stiffness = situation.tangent.then(|| Mat::zeros(local.len(), local.len()));
         for (site, along, lever, variables) in &self.stations {
             let [(before, _), (after, rates)] = [&[0.0; POSE][..], &variables.values(local)]
-                .map(|values| lever.work(&Triad::new(&site.frame, *along, values)));
+                .map(|values| lever.work(&Triad::new(site, *along, values)));
             variables.spread(
                 &std::array::from_fn::<_, POSE, _>(|k| before[k] - after[k]),
                 |k, value| force[k] += value,

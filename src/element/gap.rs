@@ -6,7 +6,7 @@ use super::pose::{POSE, Triad, pose_rows};
 use super::{Row, component};
 use crate::dual::Dual;
 use crate::geometry::Vec3;
-use crate::mesh::Site;
+use crate::mesh::{Director, Site};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Gap {
@@ -93,7 +93,7 @@ impl Curved {
                     vec![partner.clone()],
                 )
             }
-            Gap::Twist(_) => return None,
+            Gap::Twist(_) if site.director == Director::Shear => return None,
             _ => (gap, [site].into_iter().chain(partner).cloned().collect()),
         };
         let mut curved = Self {
@@ -111,7 +111,7 @@ impl Curved {
         let mut gap = match self.gap {
             Gap::Turn { about, along } => {
                 let [own, other] = [0, 1].map(|k| {
-                    Triad::<POSE, POSE>::new(&self.sites[k].frame, along[k], &values[k * POSE..])
+                    Triad::<POSE, POSE>::new(&self.sites[k], along[k], &values[k * POSE..])
                 });
                 own.turn_from(&other, &about)
             }
@@ -120,13 +120,18 @@ impl Curved {
                     .map_or(Rotation3::identity(), |axis| {
                         Rotation3::from_axis_angle(&axis, imposed)
                     });
-                let turned =
-                    Triad::<POSE, POSE>::new(&self.sites[0].frame, along, values).turn(&vector);
+                let turned = Triad::<POSE, POSE>::new(&self.sites[0], along, values).turn(&vector);
                 let mut gap = Expansion::constant(imposed - vector.dot(&towards));
                 gap.add_part(&turned.along(&(tilt * towards)), 0, 1.0);
                 gap
             }
-            Gap::Shift(_) | Gap::Twist(_) => Expansion::constant(0.0),
+            Gap::Twist(direction) => {
+                let (site, mut gap) = (&self.sites[0], Expansion::constant(0.0));
+                let along = usize::from(direction != site.frame.tangent(0));
+                gap.add_part(&Triad::<POSE, POSE>::new(site, Some(along), values).shear(), 0, 1.0);
+                gap
+            }
+            Gap::Shift(_) => Expansion::constant(0.0),
         };
         for (k, value) in values.iter().enumerate() {
             gap.value -= self.linear[k] * value;

@@ -3,7 +3,7 @@
 use super::gap::Gap;
 use super::tie::{Condition, Owner, Ties};
 use crate::geometry::{Vec3, pair};
-use crate::mesh::{Junction, Mesh, Patch, Side, Site};
+use crate::mesh::{Bond, Junction, Mesh, Patch, Side, Site};
 use crate::model::Place;
 
 /// Walls that meet with the cosine of their kink above this pass twisting moments on.
@@ -11,7 +11,7 @@ pub const NEARLY_TANGENT: f64 = 0.87;
 
 /// Ties the rotations on the two sides of every break. They share their displacements already.
 pub fn tie_breaks(patch: &Patch, ties: &mut Ties) {
-    for across in 0..2 {
+    for across in (0..2).filter(|_| !patch.part.element.is_solid()) {
         let (axis, along) = (&patch.axes[across], 1 - across);
         for line in (0..axis.nodes()).filter(|&line| axis.broken[line]) {
             let Some(before) = axis.beside(line, Side::Before) else { continue };
@@ -59,10 +59,6 @@ impl Member<'_> {
         self.patch.axes[self.along].lines.iter().copied().filter(move |&t| from < t && t < to)
     }
 
-    fn at(&self, t: f64) -> [f64; 2] {
-        pair(self.along, t, self.place.span[1 - self.along][0])
-    }
-
     fn line(&self) -> usize {
         let axis = &self.patch.axes[1 - self.along];
         axis.line_at(self.place.span[1 - self.along][0]).map_or(0, |line| axis.node(line))
@@ -84,38 +80,50 @@ impl Member<'_> {
         ties: &mut Ties,
         gaps: impl Fn(&Site) -> Vec<(usize, Gap)>,
     ) {
-        let (surface, axis) = (&self.patch.part.surface, &self.patch.axes[self.along]);
-        // The integrands are smooth only between the mesh lines of both sides.
-        let mut cuts = self.place.span[self.along].to_vec();
-        if let Some(master) = master {
-            let finder = surface.finder(self.place.span);
-            let points =
-                master.inner_lines().map(|t| master.patch.part.surface.position(master.at(t)));
-            cuts.extend(points.map(|x| axis.snapped([finder.nearest(&x).0[self.along]; 2])[0]));
-        }
-        cuts.sort_by(f64::total_cmp);
-        cuts.dedup();
+        let surface = &self.patch.part.surface;
+        let pieces = master.map_or_else(
+            || self.patch.pieces(&self.place.span),
+            |m| self.patch.pieces_against(&self.place, m.patch, &m.place),
+        );
         let master = master.map(|m| (m.patch, m.patch.part.surface.finder(m.place.span)));
         let owner = Owner::Joint([self.patch.index, 1 - self.along, self.line()]);
-        for interval in cuts.windows(2) {
-            let span =
-                pair(self.along, [interval[0], interval[1]], self.place.span[1 - self.along]);
-            for (site, weight) in
-                self.patch.pieces(&span).iter().flat_map(|p| self.patch.stations(p))
-            {
-                let partner = master.as_ref().map(|(patch, finder)| {
-                    patch.site(finder.nearest(&surface.position(site.spot.at)).0, [Side::After; 2])
-                });
-                for (kind, gap) in gaps(&site) {
-                    let (site, partner, extends) =
-                        (&site, partner.as_ref(), pair(self.along, true, false));
-                    let imposed = Vec::new();
-                    ties.add(
-                        self.patch,
-                        Condition { owner, kind, gap, site, partner, weight, extends, imposed },
-                    );
-                }
+        for (site, weight) in pieces.iter().flat_map(|piece| self.patch.stations(piece)) {
+            let partner = master.as_ref().map(|(patch, finder)| {
+                patch.site(finder.nearest(&surface.position(site.spot.at)).0, [Side::After; 2])
+            });
+            for (kind, gap) in gaps(&site) {
+                let (site, partner, extends) =
+                    (&site, partner.as_ref(), pair(self.along, true, false));
+                let imposed = Vec::new();
+                ties.add(
+                    self.patch,
+                    Condition { owner, kind, gap, site, partner, weight, extends, imposed },
+                );
             }
+        }
+    }
+}
+
+/// Ties the ends of solids to what they touch.
+pub fn tie_solids(mesh: &Mesh, ties: &mut Ties) {
+    for Bond { line: [across, line], site, partner, depth, weight } in &mesh.touches.bonds {
+        for kind in 0..3 {
+            let (owner, gap, extends) = (
+                Owner::End([site.part, *across, *line]),
+                Gap::Shift(Vec3::ith(kind, 1.0)),
+                pair(*across, false, true),
+            );
+            let condition = Condition {
+                owner,
+                kind,
+                gap,
+                site,
+                partner: Some(partner),
+                weight: *weight,
+                extends,
+                imposed: Vec::new(),
+            };
+            ties.add_at(&mesh.patches[site.part], condition, *depth);
         }
     }
 }
@@ -123,6 +131,10 @@ impl Member<'_> {
 /// Ties every line of a junction to the coarsest, which the others can follow without locking.
 pub fn tie_junction(mesh: &Mesh, junction: &Junction, ties: &mut Ties) {
     let first = &junction.lines[0];
+    if mesh.patches[first.part].part.element.is_solid() && junction.labels[0] == junction.labels[1]
+    {
+        return;
+    }
     let middle = mesh.patches[first.part].part.surface.position(first.at(0.5));
     let mut members: Vec<Member> = (junction.lines.iter().zip(&junction.labels))
         .filter_map(|(line, &label)| {

@@ -35,6 +35,15 @@ pub fn load_vector(
                 }
             }
         }
+        if patch.part.element.is_solid() && matches!(load.action, Action::Pressure { .. }) {
+            for (site, pressure) in super::wetting::wetted(mesh, load) {
+                let force = site.frame.normal() * (site.frame.area * pressure);
+                site.displacement()
+                    .iter()
+                    .for_each(|(index, shift)| vector[*index] += shift.dot(&force));
+            }
+            continue;
+        }
         for batch in jobs(patch, load).chunks(4096) {
             interrupt.check()?;
             let works: Vec<_> = batch
@@ -70,13 +79,13 @@ pub(super) struct Station {
     pub moment: Vec3,
 }
 
-pub(super) fn stations(
+/// Positions and weights along each axis, enough for the load's series on a piece.
+pub(super) fn rules(
     cell: &Cell,
-    load: &Load,
     piece: &Piece,
     panel: Option<&Panel>,
-) -> (Grid, Vec<Station>) {
-    let [(us, u_weights), (vs, v_weights)] = [0, 1].map(|axis| {
+) -> [(Vec<f64>, Vec<f64>); 2] {
+    [0, 1].map(|axis| {
         // The panel's series shrinks on a piece that is a small part of it.
         let extra = panel.map_or(0.0, |panel| {
             let covered = (piece.span[axis][1] - piece.span[axis][0])
@@ -84,8 +93,17 @@ pub(super) fn stations(
             (panel.terms[axis] - 1) as f64
                 * (2.0 * covered / (panel.span[axis][1] - panel.span[axis][0])).min(0.5)
         });
-        piece.rule(axis, cell.patch.basis().count() + extra as usize)
-    });
+        cell.patch.rule(piece, axis, cell.patch.basis().count() + extra as usize)
+    })
+}
+
+pub(super) fn stations(
+    cell: &Cell,
+    load: &Load,
+    piece: &Piece,
+    panel: Option<&Panel>,
+) -> (Grid, Vec<Station>) {
+    let [(us, u_weights), (vs, v_weights)] = rules(cell, piece, panel);
     let grid = cell.grid([&us, &vs]);
     let (uniform, mut wall) = (cell.section().is_uniform(), cell.wall([0.5; 2]));
     let station = |(point, mut frame): (usize, Frame)| {
@@ -129,6 +147,9 @@ pub(super) fn stations(
 
 fn work(patch: &Patch, load: &Load, piece: &Piece, panel: Option<&Panel>) -> Vec<(usize, f64)> {
     let cell = patch.cell(piece.cell);
+    if let (Action::Gravity(acceleration), true) = (&load.action, patch.part.element.is_solid()) {
+        return super::SolidPoints::gauss(&cell).weight(&(*acceleration).into());
+    }
     let (grid, stations) = stations(&cell, load, piece, panel);
     let mut result = Vec::new();
     for station in &stations {

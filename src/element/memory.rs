@@ -48,6 +48,13 @@ pub struct Memory {
 }
 
 impl Memory {
+    /// The positions of a cell's output points along each axis.
+    pub(super) fn outputs(cell: &crate::mesh::Cell) -> [[f64; OUTPUTS]; 2] {
+        [0, 1].map(|axis| {
+            std::array::from_fn(|k| cell.off_pole([k as f64 / (OUTPUTS - 1) as f64; 2], 0.01)[axis])
+        })
+    }
+
     pub(super) fn add(&mut self, response: Response) {
         self.nonlinear |= response.nonlinear;
         self.overrun |= response.overrun;

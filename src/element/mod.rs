@@ -1,6 +1,7 @@
 //! Kinematics: shells, ribs, springs, and the ties that make joints and supports.
 
 mod ageing;
+mod components;
 mod follower;
 mod gap;
 mod gauge;
@@ -16,15 +17,17 @@ mod rib_ends;
 mod rib_motion;
 mod rib_segment;
 mod shell;
+mod solid;
 mod spring;
 mod support;
 mod tendon;
 mod tie;
 mod tie_element;
+mod wetting;
 
 use faer::Mat;
 
-pub use ageing::{Aged, Ageing, Effective, Phase};
+pub use ageing::{Aged, Ageing, Effective, Phase, interpolate};
 pub use follower::followers;
 pub use kinematics::{fetch, variable};
 pub use load::load_vector;
@@ -32,7 +35,7 @@ pub use memory::{Memory, OUTPUTS, Readings};
 pub use points::ShellPoints;
 pub use pose::rotation_vector;
 pub use rib::RibPoint;
-pub use shell::Shell;
+pub use solid::{LEVELS, SolidPoints, tensor};
 pub use tendon::{Bond, Grip, Tendon};
 pub use tie::Enforcement;
 
@@ -155,7 +158,7 @@ pub trait Element: Send + Sync {
 
 /// Everything that the model puts into the equations.
 pub struct Elements {
-    /// The shells, by part and cell; then the ribs, by cell; then the rest.
+    /// The shells and solids, by part and cell; then the ribs, by cell; then the rest.
     pub all: Vec<Box<dyn Element>>,
     /// Nodal values that are zero, each with a support that holds it.
     pub held: Vec<(usize, usize)>,
@@ -175,19 +178,20 @@ impl Elements {
         };
         let mut ties = tie::Ties::new(model, enforcement);
         for patch in &mesh.patches {
-            elements.all.extend(patch.cells().map(|index| boxed(Shell::new(patch.clone(), index))));
+            elements.all.extend(patch.cells().map(|index| of_cell(patch.clone(), index)));
             joint::tie_breaks(patch, &mut ties);
         }
         for junction in &mesh.junctions {
             joint::tie_junction(mesh, junction, &mut ties);
         }
+        joint::tie_solids(mesh, &mut ties);
         rib_ends::add_ribs(model, mesh, &mut elements.all, &mut ties)?;
         for index in 0..model.tendons.len() {
             elements.all.push(boxed(Tendon::new(model, mesh, index)?));
         }
         support::check_settlements(model)?;
         for index in 0..model.supports.len() {
-            support::add_support(model, mesh, index, &mut elements, &mut ties);
+            support::add_support(model, mesh, index, &mut elements, &mut ties)?;
         }
         for tie in ties.finish(mesh.freedoms) {
             let range = tie.multipliers.clone();
@@ -201,6 +205,44 @@ impl Elements {
     pub fn tendons(&self) -> impl Iterator<Item = &Tendon> {
         self.all.iter().filter_map(|element| element.tendon())
     }
+}
+
+/// The shell or the solid in a cell.
+pub fn of_cell(patch: std::sync::Arc<crate::mesh::Patch>, index: [usize; 2]) -> Box<dyn Element> {
+    if patch.part.element.is_solid() {
+        boxed(solid::Solid::new(patch, index))
+    } else {
+        boxed(shell::Shell::new(patch, index))
+    }
+}
+
+/// The stiffness of a cell on the unknowns that its element really has.
+pub fn free_stiffness(patch: std::sync::Arc<crate::mesh::Patch>, index: [usize; 2]) -> Mat<f64> {
+    let element = of_cell(patch.clone(), index);
+    let freedoms = element.freedoms();
+    let is_kept =
+        |k: &usize| patch.dropped.get((freedoms[*k].index - patch.first) / 3) != Some(&true);
+    let mut columns: Vec<Row> =
+        (0..freedoms.len()).filter(is_kept).map(|k| vec![(k, 1.0)]).collect();
+    if patch.spindle.is_some() {
+        let local = |&(index, weight): &(usize, f64)| {
+            Some((freedoms.iter().position(|own| own.index == index)?, weight))
+        };
+        columns = patch
+            .ring_motions()
+            .iter()
+            .map(|motion| motion.1.iter().filter_map(local).collect())
+            .collect();
+        columns.retain(|column| !column.is_empty());
+        for column in &mut columns {
+            let first = freedoms[column[0].0].scale;
+            column.iter_mut().for_each(|(k, weight)| *weight *= freedoms[*k].scale / first);
+        }
+    }
+    let all: Vec<Freedom> =
+        (0..freedoms.len()).map(|index| Freedom { index, scale: 1.0 }).collect();
+    let rows = dense(columns.iter(), &all);
+    product(product(rows.as_ref(), element.stiffness().as_ref()).as_ref(), rows.transpose())
 }
 
 fn boxed(element: impl Element + 'static) -> Box<dyn Element> {

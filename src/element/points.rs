@@ -28,7 +28,7 @@ fn tables(basis: Hermite) -> &'static Tables {
     TABLES[basis.order() - 2].get_or_init(|| {
         let positions: Vec<f64> = gauss(basis.count()).iter().map(|point| point.0).collect();
         Tables {
-            grid: Grid::new(basis, [&positions, &positions]),
+            grid: Grid::new([basis; 2], [&positions, &positions]),
             positions,
             products: Default::default(),
         }
@@ -136,7 +136,7 @@ impl<'a> ShellPoints<'a> {
     }
 
     pub(super) fn projection(&self) -> Option<Projection> {
-        (self.cell.patch.basis() == Hermite::Cubic).then(|| {
+        Projection::applies(self.cell).then(|| {
             let thickness = self.cell.section().thickness(self.cell.spot([0.5; 2]));
             Projection::new(&self.frames, thickness, self.areas().iter().sum())
         })
@@ -213,7 +213,7 @@ impl<'a> ShellPoints<'a> {
         large: bool,
     ) -> Vec<Strain> {
         let mut strains = self.strains(fields, loading, large);
-        if self.cell.patch.basis() == Hermite::Cubic {
+        if Projection::applies(self.cell) {
             let mut points = Self::gauss(self.cell);
             let at_points = points.strains(fields, loading, large);
             if let Some(projection) = points.projection() {
@@ -227,7 +227,7 @@ impl<'a> ShellPoints<'a> {
 
     /// Turns the Gauss points' drives into those that give the section forces.
     pub fn for_output(cell: &'a Cell<'a>, drives: &mut [Drive]) {
-        if cell.patch.basis() == Hermite::Cubic
+        if Projection::applies(cell)
             && let Some(projection) = Self::gauss(cell).projection()
         {
             let mut strains: Vec<Strain> =

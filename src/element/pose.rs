@@ -1,14 +1,14 @@
-//! The large rotation of the material at a site, as a function of eight variables.
+//! The large rotation of the material at a site, as a function of nine variables.
 
 use faer::Mat;
 
 use super::Row;
 use crate::dual::{Arrow, Dual};
-use crate::geometry::{Frame, Vec3};
-use crate::mesh::{Freedom, Site};
+use crate::geometry::Vec3;
+use crate::mesh::{Director, Freedom, Site};
 
-/// The variables of a pose: the displacement's derivative along each axis, then the shear angles.
-pub const POSE: usize = 8;
+/// The variables of a pose: the displacement's derivative along each axis, then the director's.
+pub const POSE: usize = 9;
 
 pub fn pose_rows(site: &Site) -> Vec<Row> {
     let slope = |k: usize| {
@@ -18,20 +18,28 @@ pub fn pose_rows(site: &Site) -> Vec<Row> {
             .filter(|t| t.1 != 0.0)
             .collect()
     };
-    let angle =
-        |k: usize| site.shear_terms.iter().map(|(first, value)| (first + k, *value)).collect();
-    (0..6).map(slope).chain((0..2).map(angle)).collect()
+    let count = if site.director == Director::Shear { 2 } else { 3 };
+    let director = |k: usize| {
+        site.director_terms
+            .iter()
+            .filter(|_| k < count)
+            .map(|(first, value)| (first + k, *value))
+            .collect()
+    };
+    (0..6).map(slope).chain((0..3).map(director)).collect()
 }
 
 /// A material frame, before and after.
 pub struct Triad<const N: usize, const H: usize> {
     before: [Vec3; 3],
     pub after: [Arrow<N, H>; 3],
+    /// The line that it follows, as that now lies.
+    forward: Arrow<N, H>,
 }
 
 impl<const N: usize, const H: usize> Triad<N, H> {
     /// The frame that follows the material normal, and the line `along` or else the mean turn.
-    pub fn new(frame: &Frame, along: Option<usize>, values: &[f64]) -> Self {
+    pub fn new(Site { frame, director, .. }: &Site, along: Option<usize>, values: &[f64]) -> Self {
         let variable = |k: usize| Dual::variable(values[k], k);
         let tangents = [0, 1]
             .map(|axis| Arrow([0, 1, 2].map(|c| variable(3 * axis + c) + frame.tangents[axis][c])));
@@ -41,8 +49,13 @@ impl<const N: usize, const H: usize> Triad<N, H> {
                 .plus(&tangents[1], frame.gradient[(i, 1)])
         });
         let normal = f1.cross(&f2).unit();
-        let director =
-            normal.plus(&f1.times(variable(6)), 1.0).plus(&f2.times(variable(7)), 1.0).unit();
+        let director = match director {
+            Director::Shear => {
+                normal.plus(&f1.times(variable(6)), 1.0).plus(&f2.times(variable(7)), 1.0)
+            }
+            Director::Slope => Arrow([0, 1, 2].map(|c| variable(6 + c) + frame.normal()[c])),
+        }
+        .unit();
         let (forward, start) = match along {
             Some(axis) => (tangents[axis], frame.tangent(axis)),
             None => (f1.plus(&f2.cross(&normal), 1.0), frame.axes[0]),
@@ -51,7 +64,13 @@ impl<const N: usize, const H: usize> Triad<N, H> {
         Self {
             before: [start, frame.normal().cross(&start), frame.normal()],
             after: [side.cross(&director), side, director],
+            forward,
         }
+    }
+
+    /// The transverse shear along the line that it follows.
+    pub fn shear(&self) -> Dual<N, H> {
+        self.after[2].dot(&self.forward.unit())
     }
 
     /// Where the rotation takes a vector.
@@ -81,9 +100,16 @@ impl<const N: usize, const H: usize> Triad<N, H> {
     }
 }
 
-/// The rotation vector of a pose, of at most half a turn.
-pub fn rotation_vector(frame: &Frame, values: &[f64]) -> Vec3 {
-    let triad = Triad::<POSE, 0>::new(frame, None, values);
+/// The rotation vector of a site in a state. A `large` one is of at most half a turn.
+pub fn rotation_vector(site: &Site, state: &[f64], large: bool) -> Vec3 {
+    if !large {
+        return site.rotation(None).iter().map(|(index, turn)| turn * state[*index]).sum();
+    }
+    let values: Vec<f64> = pose_rows(site)
+        .iter()
+        .map(|row| row.iter().map(|(index, weight)| weight * state[*index]).sum())
+        .collect();
+    let triad = Triad::<POSE, 0>::new(site, None, &values);
     let matrix =
         nalgebra::Matrix3::from_columns(&[0, 1, 2].map(|c| triad.turn(&Vec3::ith(c, 1.0)).value()));
     nalgebra::UnitQuaternion::from_rotation_matrix(&nalgebra::Rotation3::from_matrix_unchecked(

@@ -35,6 +35,10 @@ fn weights_at(position: [f64; 2]) -> [Vec3; POINTS * POINTS] {
 }
 
 impl Projection {
+    pub fn applies(cell: &crate::mesh::Cell) -> bool {
+        cell.patch.basis() == crate::basis::Hermite::Cubic && !cell.patch.part.element.is_solid()
+    }
+
     /// From the frames at the Gauss points.
     pub fn new(frames: &[Frame], thickness: f64, area: f64) -> Self {
         let to_physical: Vec<_> = frames.iter().map(Frame::to_physical).collect();

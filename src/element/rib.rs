@@ -25,7 +25,7 @@ pub struct RibPoint {
     /// twist, and transverse shear.
     pub strains: [Row; 5],
     pub rotation: Form,
-    /// For large rotations: the first four strains are the sums of theirs.
+    /// For large rotations: the strains are the sums of theirs.
     pub(super) probes: Vec<Probe>,
     along: usize,
 }
@@ -36,7 +36,9 @@ fn place_section(rib: &Rib, cell: &Cell, along: usize, position: [f64; 2]) -> (S
     let (tangent, normal) = (site.frame.tangent(along), site.frame.normal());
     let side = rib.up.map_or(normal, Vec3::from).cross(&tangent).normalize();
     let up = tangent.cross(&side);
-    let [bottom, top] = cell.wall(position).faces();
+    // A solid's surface is the middle of its wall.
+    let middle = if cell.patch.part.element.is_solid() { cell.section().offset } else { 0.0 };
+    let [bottom, top] = cell.wall(position).faces().map(|face| face - middle);
     let outward = up * (rib.profile.height / 2.0).copysign(up.dot(&normal) + 1e-9);
     let seat = match rib.face {
         None => normal * (bottom + top) / 2.0,
@@ -99,6 +101,7 @@ impl RibPoint {
             turns,
             along,
             stretching,
+            stretch,
             bending: shares,
             weights: [1.0; 2],
         };
@@ -165,15 +168,14 @@ impl RibPoint {
         if !large {
             return (strain, sum(self.displacement()));
         }
-        strain.fixed_rows_mut::<4>(0).fill(0.0);
+        strain.fill(0.0);
         for probe in &self.probes {
             let own = probe.strains::<0, 0>(&probe.rows().iter().map(value).collect::<Vec<_>>());
-            (0..4).for_each(|k| strain[k] += own[k].value);
+            (0..5).for_each(|k| strain[k] += own[k].value);
         }
         let pose: Vec<f64> = pose_rows(&self.site).iter().map(value).collect();
-        let arm = Triad::<POSE, 0>::new(&self.site.frame, Some(self.along), &pose)
-            .turn(&self.arm)
-            .value();
+        let arm =
+            Triad::<POSE, 0>::new(&self.site, Some(self.along), &pose).turn(&self.arm).value();
         (strain, sum(self.site.displacement()) + arm - self.arm)
     }
 
@@ -227,7 +229,7 @@ impl RibPoint {
         let along = rib.place.line().unwrap_or(0);
         let in_cell = |piece: &crate::mesh::Piece| {
             let (cell, (positions, weights)) =
-                (patch.cell(piece.cell), piece.rule(along, patch.basis().count()));
+                (patch.cell(piece.cell), patch.rule(piece, along, patch.basis().count()));
             let station = |(t, weight): (f64, f64)| {
                 let point =
                     Self::new(rib, releases, &cell, pair(along, t, piece.span[1 - along][0]));

@@ -16,6 +16,8 @@ pub struct Probe {
     pub along: usize,
     /// The share of the line's stretch in the axial strain.
     pub stretching: f64,
+    /// The length of the centroid's line per unit length of the shell's.
+    pub stretch: f64,
     /// For each of the first four strains, its share of the rotation from one site to the other.
     pub bending: [Vec3; 4],
     /// The weights of this probe in the axial strain and in the others.
@@ -43,11 +45,14 @@ impl Probe {
     }
 
     /// `G` and `H` are both 0, or else `SIDE` and `PROBE` for second derivatives.
-    pub fn strains<const G: usize, const H: usize>(&self, values: &[f64]) -> [Dual<PROBE, H>; 4] {
-        let mut stretch = Dual::constant(0.0);
+    pub fn strains<const G: usize, const H: usize>(&self, values: &[f64]) -> [Dual<PROBE, H>; 5] {
+        let (mut stretch, mut shear) = (Dual::constant(0.0), Dual::constant(0.0));
         let [before, after] = [0, 1].map(|k| {
             let (frame, values) = (&self.sites[k].frame, &values[k * SIDE..]);
-            let mut triad = Triad::<SIDE, G>::new(frame, Some(self.along), values);
+            let mut triad = Triad::<SIDE, G>::new(&self.sites[k], Some(self.along), values);
+            if !self.sites[k].director_terms.is_empty() {
+                shear.add_part(&triad.shear(), k * SIDE, 0.5 / self.stretch);
+            }
             // Green's strain, from the change of the tangent so that no digits are lost.
             let start = frame.tangents[self.along];
             let change = Arrow::<SIDE, G>(
@@ -71,6 +76,6 @@ impl Probe {
         let turn = Arrow([0, 1, 2].map(|c| before.turn_from(&after, &Vec3::ith(c, -1.0))));
         let mut strains = self.bending.each_ref().map(|share| turn.along(share));
         strains[0] = strains[0].plus(&stretch, self.stretching);
-        std::array::from_fn(|k| strains[k] * self.weights[k.min(1)])
+        std::array::from_fn(|k| *strains.get(k).unwrap_or(&shear) * self.weights[k.min(1)])
     }
 }

@@ -33,7 +33,7 @@ struct Kinematics {
     strain: Strain,
     rates: Mat<f64>,
     /// For each probe, under large rotations.
-    expansions: Vec<[Dual<PROBE, PROBE>; 4]>,
+    expansions: Vec<[Dual<PROBE, PROBE>; 5]>,
 }
 
 impl Segment {
@@ -112,8 +112,8 @@ impl Segment {
         let mut strain = Strain::from_fn(|k, _| if k < 5 { linear(k) } else { 0.0 });
         let mut expansions = Vec::new();
         if large {
-            strain.fixed_rows_mut::<4>(0).fill(0.0);
-            rates.subrows_mut(0, 4).fill(0.0);
+            strain.fill(0.0);
+            rates.as_mut().fill(0.0);
             for (probe, variables) in
                 self.stations[station].0.probes.iter().zip(&self.variables[station])
             {
@@ -165,7 +165,7 @@ impl Segment {
         matrix: &mut Mat<f64>,
     ) {
         for (expansion, variables) in kinematics.expansions.iter().zip(&self.variables[station]) {
-            let work = (0..4).fold(Dual::constant(0.0), |sum, k| sum.plus(&expansion[k], force[k]));
+            let work = (0..5).fold(Dual::constant(0.0), |sum, k| sum.plus(&expansion[k], force[k]));
             variables.spread_matrix(&work.hessian, self.stations[station].1, matrix);
         }
     }
@@ -183,7 +183,7 @@ impl Element for Segment {
     fn mass(&self) -> Option<Mat<f64>> {
         let (area, [strong, weak]) = (self.rib.profile.area(), self.rib.profile.inertia());
         // Like a thin shell, a rib on one has no rotary inertia in bending.
-        let bending = f64::from(!self.stations[0].0.site.shear_terms.is_empty());
+        let bending = f64::from(!self.stations[0].0.site.director_terms.is_empty());
         let inertia = [area, area, area, strong + weak, bending * strong, bending * weak]
             .map(|i| i * self.rib.material.density);
         let weights: Vec<f64> =

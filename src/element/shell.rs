@@ -7,7 +7,7 @@ use faer::Mat;
 use super::kinematics::{Rates, add_geometric, quadratic_strain, store, variable};
 use super::points::{ShellPoints, integrate};
 use super::projection::Projection;
-use super::{Element, Memory, OUTPUTS, Situation, Tangent, product};
+use super::{Element, Memory, Situation, Tangent, product};
 use crate::dense::Strip;
 use crate::mesh::{Freedom, Patch};
 use crate::model::Loading;
@@ -226,9 +226,7 @@ impl Element for Shell {
         }
         let mut force = vec![0.0; local.len()];
         points.nodal_forces(&forces, &mut force);
-        let symmetric = responses.iter().all(|r| {
-            !r.nonlinear || (r.modulus - r.modulus.transpose()).amax() < 1e-10 * r.modulus.amax()
-        });
+        let symmetric = responses.iter().all(Response::is_symmetric);
         let stressed = if situation.large { &predicted[..] } else { &[] };
         let stiffness = situation.tangent.then(|| {
             self.matrix(
@@ -280,11 +278,7 @@ impl Element for Shell {
         for (point, strain) in strains.iter().enumerate() {
             memory.add(respond_at(&points, point, strain, situation, point, |_| {}));
         }
-        let [along_u, along_v] = [0, 1].map(|axis| {
-            std::array::from_fn::<_, OUTPUTS, _>(|k| {
-                cell.off_pole([k as f64 / (OUTPUTS - 1) as f64; 2], 0.01)[axis]
-            })
-        });
+        let [along_u, along_v] = Memory::outputs(&cell);
         let mut points = ShellPoints::new(&cell, [&along_u, &along_v]);
         for (point, strain) in
             points.output_strains(&fields, situation.loading, situation.large).iter().enumerate()

@@ -7,23 +7,12 @@ use super::joint::NEARLY_TANGENT;
 use super::spring::Spring;
 use super::tie::{Condition, Owner, Ties};
 use super::{Elements, boxed};
-use crate::basis::Spot;
+use crate::basis::{Hermite, Spot};
 use crate::error::{Result, refuse};
 use crate::geometry::{Frame, Vec3};
-use crate::mesh::{Mesh, Patch};
-use crate::model::{Action, Direction, Hold, Model, Place, Support};
-
-/// The projector on to the directions that are held at a point.
-fn projector(directions: &[Direction], frame: &Frame) -> Matrix3<f64> {
-    directions.iter().fold(Matrix3::zeros(), |known, direction| {
-        let fresh = direction.at(frame) - known * direction.at(frame);
-        if fresh.norm() > 1e-7 {
-            known + fresh * fresh.transpose() / fresh.norm_squared()
-        } else {
-            known
-        }
-    })
-}
+use crate::mesh::{Mesh, Patch, Site, Volume};
+use crate::model::{Action, Direction, Fibre, Hold, Model, Place, Support};
+use crate::section::Depth;
 
 /// How each case moves the ground under a support: a displacement, and a turn about its line.
 fn settlements(model: &Model, support: &Support, spot: Spot) -> Vec<(Vec3, f64)> {
@@ -55,7 +44,7 @@ pub fn check_settlements(model: &Model) -> Result<()> {
                     Hold::Spring(stiffness) => {
                         Matrix3::from_diagonal(&stiffness.map(|k| f64::from(k > 0.0)).into())
                     }
-                    _ => projector(&support.hold.directions(), &frame),
+                    _ => support.hold.projector(&frame),
                 };
                 felt += held.diagonal();
                 taken = taken.max((held * Vec3::from(field.value(at))).norm());
@@ -101,7 +90,7 @@ pub fn add_support(
     index: usize,
     elements: &mut Elements,
     ties: &mut Ties,
-) {
+) -> Result<()> {
     let support = &model.supports[index];
     let patch = &*mesh.patches[support.place.part];
     let place = Place { part: patch.index, span: patch.snapped(&support.place.span) };
@@ -120,26 +109,39 @@ pub fn add_support(
                 shifts,
             )));
         }
-        return;
+        return Ok(());
     }
+    let element = patch.part.element;
+    // A face that is turned must not stretch, so it is held in the mean like a shell's edge.
+    let tilts = model
+        .loads()
+        .any(|load| matches!(load.action, Action::Tilt(_)) && load.place.contains(&support.place));
+    let fibre = support
+        .hold
+        .fibre()
+        .filter(|fibre| element.is_solid() && !(tilts && matches!(fibre, Fibre::All)));
 
     let (directions, frames) = (support.hold.directions(), model.frames(&place));
-    let projectors: Vec<_> = frames.iter().map(|frame| projector(&directions, frame)).collect();
+    let projectors: Vec<_> = frames.iter().map(|frame| support.hold.projector(frame)).collect();
     let axes: Vec<usize> =
         (0..3).filter(|&c| projectors.iter().all(|p| p[(c, c)] > 1.0 - 1e-14)).collect();
     // Slopes at a pole are not unknowns of their own, so they cannot be struck out.
     let reaches_pole =
         patch.part.surface.poles_touching(&place.span).any(|(axis, _)| place.extends(axis));
-    let strikes = !settles && !reaches_pole;
+    let strikes =
+        !settles && !reaches_pole && !element.is_ring() && !matches!(fibre, Some(Fibre::At(_)));
     if strikes {
-        let functions = covered(patch, &place).into_iter();
+        let step = if fibre.is_some() { patch.functions() } else { patch.geometry.len() };
+        let functions = covered(patch, &place)
+            .into_iter()
+            .flat_map(|f| (f..patch.geometry.len()).step_by(step));
         elements
             .held
             .extend(functions.flat_map(|f| {
                 axes.iter().map(move |c| (patch.displacement_freedom(f) + c, index))
             }));
     }
-    let has_shear = patch.part.element.has_shear();
+    let has_shear = element.has_shear();
     if has_shear && place.dimension() == 2 && matches!(support.hold, Hold::Clamp) {
         for cell in patch.pieces(&place.span).iter().map(|piece| patch.cell(piece.cell)) {
             elements.held.extend(
@@ -159,7 +161,7 @@ pub fn add_support(
             axes.iter().map(|&c| Direction::Global(Vec3::ith(c, 1.0).into())).collect();
         known.extend(&remaining);
         let fresh = |frame: &Frame| {
-            (direction.at(frame) - projector(&known, frame) * direction.at(frame)).norm()
+            (direction.at(frame) - Direction::projector(&known, frame) * direction.at(frame)).norm()
         };
         remaining.extend(frames.iter().any(|frame| fresh(frame) > 2e-7).then_some(direction));
     }
@@ -171,13 +173,19 @@ pub fn add_support(
         Hold::Symmetry(_) => (1.0 - 2.0 * across).abs() <= NEARLY_TANGENT,
         _ => true,
     };
-    let twists = place.line().filter(|_| hard && has_shear);
-    let turns = place.dimension() < 2 && !support.hold.rotations(&place, &frames[0]).is_empty();
+    let twists =
+        place.line().filter(|_| hard && (has_shear || element.is_solid()) && fibre.is_none());
+    let by_face =
+        fibre.is_some() && place.dimension() > 0 && !matches!(support.hold, Hold::Fix { .. });
+    let turns =
+        place.dimension() < 2 && !by_face && !support.hold.rotations(&place, &frames[0]).is_empty();
     if strikes && remaining.is_empty() && !turns && twists.is_none() {
-        return;
+        return Ok(());
     }
     for (site, weight) in patch.pieces(&place.span).iter().flat_map(|piece| patch.stations(piece)) {
-        let (frame, ground) = (&site.frame, ground(site.spot));
+        // A facet's own frame leans away from the surface's.
+        let exact = (patch.basis() == Hermite::Linear).then(|| model.frame(&place, site.spot.at));
+        let (frame, ground) = (exact.as_ref().unwrap_or(&site.frame), ground(site.spot));
         let along_axes = axes.iter().filter(|_| !strikes).map(|&c| Vec3::ith(c, 1.0));
         let shifts = along_axes.chain(remaining.iter().map(|direction| oblique(direction, frame)));
         let mut gaps: Vec<(Gap, Vec<f64>)> =
@@ -200,23 +208,53 @@ pub fn add_support(
             gaps.push((gap, imposed));
         }
         gaps.extend(twists.map(|axis| (Gap::Twist(frame.tangent(axis)), Vec::new())));
+        let fibres = fibre.map_or(Ok(Vec::new()), |fibre| points_of_fibre(patch, &site, fibre))?;
         for (kind, (gap, imposed)) in gaps.into_iter().enumerate() {
             let (owner, extends) = (Owner::Support(index), [0, 1].map(|axis| place.extends(axis)));
-            ties.add(
-                patch,
-                Condition {
-                    owner,
-                    kind,
-                    gap,
-                    site: &site,
-                    partner: None,
-                    weight,
-                    extends,
-                    imposed,
-                },
-            );
+            let at = |site, weight| Condition {
+                owner,
+                kind,
+                gap,
+                site,
+                partner: None,
+                weight,
+                extends,
+                imposed: imposed.clone(),
+            };
+            match (gap, fibre) {
+                (Gap::Shift(_), Some(Fibre::All)) => {
+                    fibres.iter().for_each(|(site, depth, share)| {
+                        ties.add_at(patch, at(site, weight * share), *depth)
+                    })
+                }
+                (Gap::Shift(_), Some(Fibre::At(_))) => ties.add(patch, at(&fibres[0].0, weight)),
+                _ => ties.add(patch, at(&site, weight)),
+            }
         }
     }
+    Ok(())
+}
+
+/// The points through a solid's wall that a support holds, each with its share of the wall.
+fn points_of_fibre(patch: &Patch, site: &Site, fibre: Fibre) -> Result<Vec<(Site, Depth, f64)>> {
+    let cell = patch.cell(site.cell);
+    let [u, v] = cell.off_pole(site.position, 1e-7);
+    let (volume, stack, wall) =
+        (Volume::new(&cell, [&[u], &[v]]), cell.stack(), cell.wall(site.position));
+    let depths = match fibre {
+        Fibre::At(level) => vec![(stack.find(wall.find(level, None)?, &wall.levels), 1.0)],
+        Fibre::All => (stack.slabs.iter().enumerate())
+            .flat_map(|(slab, own)| {
+                stack.basis.rule().iter().map(move |&(position, weight)| {
+                    (Depth { slab, position }, weight * (own.range[1] - own.range[0]))
+                })
+            })
+            .collect(),
+    };
+    Ok(depths
+        .into_iter()
+        .map(|(depth, share)| (volume.site(0, depth, [0, 1]), depth, share))
+        .collect())
 }
 
 /// The displacement functions that are not zero on a place.

@@ -13,8 +13,10 @@ use super::gap::{Curved, Gap};
 use super::pose::Variables;
 use super::tie_element::{Bend, Tie};
 use super::{RibPoint, Row, dense, involved, product};
+use crate::basis::Hermite;
 use crate::mesh::{Freedom, Patch, Site};
 use crate::model::{Model, Place};
+use crate::section::Depth;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Enforcement {
@@ -34,6 +36,8 @@ pub enum Owner {
     Break([usize; 3]),
     /// The dependent side of a joint, named likewise.
     Joint([usize; 3]),
+    /// The end of a solid, named likewise.
+    End([usize; 3]),
     /// A point condition on a rib: a running number, and the support that takes its force.
     Point(usize, Option<usize>),
 }
@@ -73,7 +77,7 @@ struct Mean {
 #[derive(Default)]
 struct Group {
     stations: Vec<Arc<Station>>,
-    means: BTreeMap<(usize, [usize; 2]), Mean>,
+    means: BTreeMap<(usize, [usize; 3]), Mean>,
 }
 
 pub struct Ties {
@@ -105,6 +109,27 @@ impl Ties {
     }
 
     pub fn add(&mut self, patch: &Patch, condition: Condition) {
+        // A shell's rotation is a derivative of its displacement.
+        let order =
+            usize::from(!patch.part.element.is_solid() && !matches!(condition.gap, Gap::Shift(_)));
+        self.add_tested(patch, condition, &[Test { node: 0, function: 0, order, value: 1.0 }]);
+    }
+
+    /// A condition at a depth in a solid, which must hold against the functions through it too.
+    pub fn add_at(&mut self, patch: &Patch, condition: Condition, depth: Depth) {
+        let stack = patch.cell(condition.site.cell).stack();
+        let own =
+            stack.own_functions(depth).into_iter().zip(&stack.slabs[depth.slab].nodal).enumerate();
+        let through = own.map(|(k, ([value, _], &function))| Test {
+            node: 0,
+            function,
+            order: k % stack.basis.order(),
+            value,
+        });
+        self.add_tested(patch, condition, &through.collect::<Vec<_>>());
+    }
+
+    fn add_tested(&mut self, patch: &Patch, condition: Condition, through: &[Test]) {
         let Condition { owner, kind, gap, site, partner, weight, extends, imposed } = condition;
         let curved = (self.enforcement == Enforcement::Nonlinear)
             .then(|| Curved::new(gap, site, partner))
@@ -117,14 +142,17 @@ impl Ties {
         // Shear angles jump at a break, and so must the functions that test them.
         let jumps = patch.part.element.has_shear() && !matches!(gap, Gap::Shift(_));
         let [along_u, along_v] = [0, 1].map(|axis| tests(patch, site, axis, extends[axis], jumps));
-        for &(node_u, function_u, value_u) in &along_u {
-            for &(node_v, function_v, value_v) in &along_v {
-                let group = self.groups.entry((owner, [node_u, node_v])).or_default();
+        for (u, v) in along_u.iter().flat_map(|u| along_v.iter().map(move |v| (u, v))) {
+            for w in
+                through.iter().filter(|w| patch.part.element.keeps([u.order, v.order, w.order]))
+            {
+                let group = self.groups.entry((owner, [u.node, v.node])).or_default();
                 if !group.stations.last().is_some_and(|last| Arc::ptr_eq(last, &station)) {
                     group.stations.push(station.clone());
                 }
-                let mean = group.means.entry((kind, [function_u, function_v])).or_default();
-                let value = value_u * value_v;
+                let mean =
+                    group.means.entry((kind, [u.function, v.function, w.function])).or_default();
+                let value = u.value * v.value * w.value;
                 mean.terms.push((group.stations.len() - 1, value * weight));
                 mean.norm += value * value * weight;
                 mean.stiffness += value * value * weight * stiffness;
@@ -209,24 +237,28 @@ impl Ties {
     }
 }
 
-/// The test functions along one axis at a site: node, number and value.
-fn tests(
-    patch: &Patch,
-    site: &Site,
-    axis: usize,
-    extends: bool,
-    jumps: bool,
-) -> Vec<(usize, usize, f64)> {
-    if !extends {
-        return vec![(0, 0, 1.0)];
+/// A test function along one axis, at a site.
+struct Test {
+    node: usize,
+    function: usize,
+    /// That of the derivative which it stands for.
+    order: usize,
+    value: f64,
+}
+
+fn tests(patch: &Patch, site: &Site, axis: usize, extends: bool, jumps: bool) -> Vec<Test> {
+    let (mesh, basis, cell) = (&patch.axes[axis], patch.axes[axis].basis, site.cell[axis]);
+    if !extends || basis == Hermite::Circle {
+        return vec![Test { node: 0, function: 0, order: 0, value: 1.0 }];
     }
-    let (mesh, basis, cell) = (&patch.axes[axis], patch.basis(), site.cell[axis]);
     let (values, length) =
         (basis.at(site.position[axis])[0], mesh.lines[cell + 1] - mesh.lines[cell]);
     let functions = if jumps { &mesh.shear } else { &mesh.displacement };
-    let test = |local: usize| {
-        let value = values[local] * length.powi((local % basis.order()) as i32);
-        (mesh.node(cell + local / basis.order()), functions.of_cell[cell][local], value)
+    let test = |local: usize| Test {
+        node: mesh.node(cell + local / basis.order()),
+        function: functions.of_cell[cell][local],
+        order: local % basis.order(),
+        value: values[local] * length.powi((local % basis.order()) as i32),
     };
     (0..basis.count()).map(test).collect()
 }

@@ -2,8 +2,10 @@
 
 mod law;
 mod reduction;
+mod solid;
 
 pub use law::{History, Kind, Law};
+pub use solid::{Across, turn_solid_strain};
 
 use nalgebra::{Matrix2, Matrix3, Rotation2};
 use serde::{Deserialize, Serialize};
@@ -21,6 +23,7 @@ pub struct Material {
     pub density: f64,
     /// Thermal strain per degree, along the material's axes.
     pub expansion: [f64; 2],
+    pub across: Across,
     /// What an isotropic material does past its linear range.
     pub law: Option<Law>,
     /// Given only in an analysis of creep.
@@ -32,6 +35,8 @@ pub struct Material {
 pub struct Phases {
     /// They sum to the stiffness in plane stress, on the material's axes.
     pub planes: Vec<(usize, [[f64; 3]; 3])>,
+    /// Likewise in three dimensions.
+    pub volumes: Vec<(usize, [[f64; 6]; 6])>,
     /// Of a bar's stretching, and of torsion and transverse shear.
     pub bar: [usize; 2],
 }

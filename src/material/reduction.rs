@@ -89,6 +89,7 @@ mod tests {
             moduli: [260.0; 2],
             poisson: 0.3,
             shear_moduli: [100.0; 3],
+            across: super::super::Across { modulus: 0.0, poisson: [0.0; 2], expansion: 0.0 },
             density: 0.0,
             expansion: [0.0; 2],
             law: None,

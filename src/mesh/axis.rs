@@ -1,5 +1,16 @@
 //! The mesh lines of one parameter, and the Hermite functions along it.
 
+use crate::basis::Hermite;
+
+/// What may jump across a mesh line.
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub enum Jump {
+    Nothing,
+    Derivatives,
+    /// At a step in a solid, whose two sides are then tied where they touch.
+    Everything,
+}
+
 /// Which side of a mesh line is meant.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
@@ -24,9 +35,12 @@ pub struct Functions {
 
 #[derive(Clone, Debug)]
 pub struct Axis {
+    pub basis: Hermite,
     pub lines: Vec<f64>,
     /// Whether derivatives may jump at each line.
     pub broken: Vec<bool>,
+    /// Whether values may, too.
+    pub cut: Vec<bool>,
     /// Whether the last line is the first.
     pub closed: bool,
     /// Parameters this close to a line are on it.
@@ -38,24 +52,20 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// `order` is the number of functions at a node.
-    pub fn new(
-        lines: Vec<f64>,
-        mut broken: Vec<bool>,
-        closed: bool,
-        snap: f64,
-        order: usize,
-    ) -> Self {
-        let last = lines.len() - 1;
-        broken[0] = closed && (broken[0] || broken[last]);
-        broken[last] = broken[0];
+    pub fn new(basis: Hermite, marks: Vec<(f64, Jump)>, closed: bool, snap: f64) -> Self {
+        let (lines, mut jumps): (Vec<f64>, Vec<Jump>) = marks.into_iter().unzip();
+        let (last, order) = (lines.len() - 1, basis.order());
+        jumps[0] = if closed { jumps[0].max(jumps[last]) } else { Jump::Nothing };
+        jumps[last] = jumps[0];
+        let [broken, cut]: [Vec<bool>; 2] = [Jump::Derivatives, Jump::Everything]
+            .map(|least| jumps.iter().map(|&jump| jump >= least).collect());
         let number = |shared: usize| {
             let mut functions = Functions::default();
             for cell in 0..last {
                 let mut own = [0; 6];
                 for (end, derivative) in (0..2).flat_map(|end| (0..order).map(move |k| (end, k))) {
                     let line = cell + end;
-                    let joined = derivative < shared || !broken[line];
+                    let joined = !cut[line] && (derivative < shared || !broken[line]);
                     own[end * order + derivative] = match end {
                         0 if joined && cell > 0 => functions.of_cell[cell - 1][order + derivative],
                         // The first functions are those of line 0, in order.
@@ -71,7 +81,7 @@ impl Axis {
             }
             functions
         };
-        Self { displacement: number(1), shear: number(0), lines, broken, closed, snap }
+        Self { displacement: number(1), shear: number(0), basis, lines, broken, cut, closed, snap }
     }
 
     pub fn cells(&self) -> usize {

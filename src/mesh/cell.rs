@@ -1,9 +1,9 @@
 //! One element's share of a patch, mapped to the unit square.
 
 use super::Patch;
-use crate::basis::{Coefficients, Grid, Span, Spot};
+use crate::basis::{Coefficients, Grid, Hermite, Span, Spot};
 use crate::geometry::{Frame, Vec3};
-use crate::section::{Section, Wall};
+use crate::section::{Section, Stack, Wall};
 
 /// A local unknown: `scale` times the nodal value at `index`.
 #[derive(Clone, Copy, Debug)]
@@ -27,9 +27,10 @@ impl<'a> Cell<'a> {
         let mut cell =
             Self { patch, index, span, geometry: Default::default(), origin: Vec3::zeros() };
         cell.origin = patch.geometry[cell.function([0, 0])];
-        let (order, scales) = (patch.basis().order(), cell.scales());
+        let (orders, scales) = (patch.bases().map(Hermite::order), cell.scales());
         for [a, b] in cell.locals() {
-            let shift = if a % order == 0 && b % order == 0 { cell.origin } else { Vec3::zeros() };
+            let shift =
+                if a % orders[0] == 0 && b % orders[1] == 0 { cell.origin } else { Vec3::zeros() };
             let value =
                 (patch.geometry[cell.function([a, b])] - shift) * (scales[0][a] * scales[1][b]);
             for component in 0..3 {
@@ -41,15 +42,16 @@ impl<'a> Cell<'a> {
 
     /// The local functions, in the order of the element's matrices.
     pub fn locals(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
-        let n = self.patch.basis().count();
-        (0..n).flat_map(move |a| (0..n).map(move |b| [a, b]))
+        let [m, n] = self.patch.bases().map(Hermite::count);
+        (0..m).flat_map(move |a| (0..n).map(move |b| [a, b]))
     }
 
     /// What turns a nodal derivative along each axis into one on the unit square.
     pub fn scales(&self) -> [[f64; 6]; 2] {
-        self.span.map(|[from, to]| {
-            let h = to - from;
-            match self.patch.basis().order() {
+        [0, 1].map(|axis| {
+            let h = self.span[axis][1] - self.span[axis][0];
+            match self.patch.axes[axis].basis.order() {
+                1 => [1.0; 6],
                 2 => [1.0, h, 1.0, h, 0.0, 0.0],
                 _ => [1.0, h, h * h, 1.0, h, h * h],
             }
@@ -71,7 +73,7 @@ impl<'a> Cell<'a> {
         self.patch.shear_freedom([along(0), along(1)]) + field - 3
     }
 
-    /// The local unknowns, by field and then by function.
+    /// The local unknowns, by field and then by function. In a solid, those of its mean surface.
     pub fn freedoms(&self) -> Vec<Freedom> {
         let scales = self.scales();
         let fields = 0..self.patch.part.element.fields();
@@ -90,15 +92,16 @@ impl<'a> Cell<'a> {
 
     /// Local unknowns as one table for each field, less a translation, which is also returned.
     pub fn fields(&self, local: &[f64]) -> (Vec<Coefficients>, Vec3) {
-        let (n, order) = (self.patch.basis().count(), self.patch.basis().order());
-        let translation = Vec3::from_fn(|field, _| local[field * n * n]);
-        let tables = local.chunks(n * n).enumerate().map(|(field, values)| {
+        let ([m, n], orders) =
+            (self.patch.bases().map(Hermite::count), self.patch.bases().map(Hermite::order));
+        let translation = Vec3::from_fn(|field, _| local[field * m * n]);
+        let tables = local.chunks(m * n).enumerate().map(|(field, values)| {
             let mut table = Coefficients::default();
             for (row, run) in table.iter_mut().zip(values.chunks(n)) {
                 row[..n].copy_from_slice(run);
             }
             for corner in (0..4).filter(|_| field < 3) {
-                table[corner / 2 * order][corner % 2 * order] -= translation[field];
+                table[corner / 2 * orders[0]][corner % 2 * orders[1]] -= translation[field];
             }
             table
         });
@@ -106,7 +109,7 @@ impl<'a> Cell<'a> {
     }
 
     pub fn grid(&self, positions: [&[f64]; 2]) -> Grid {
-        Grid::new(self.patch.basis(), positions)
+        Grid::new(self.patch.bases(), positions)
     }
 
     /// Frames of the interpolated surface, with the unit square's coordinates as parameters.
@@ -144,8 +147,12 @@ impl<'a> Cell<'a> {
     }
 
     pub fn section(&self) -> &'a Section {
-        let part = &self.patch.part;
-        &part.zones[part.zone(self.spot([0.5; 2]).at)].section
+        self.patch.part.section(self.spot([0.5; 2]).at)
+    }
+
+    /// The functions through a solid.
+    pub fn stack(&self) -> &'a Stack {
+        &self.patch.stacks[self.patch.part.zone(self.spot([0.5; 2]).at)]
     }
 
     pub fn wall(&self, position: [f64; 2]) -> Wall {

@@ -1,6 +1,7 @@
 //! The parameter lines at which something happens, and what each asks of the mesh.
 
 use super::Junction;
+use super::axis::Jump;
 use crate::geometry::Seam;
 use crate::model::{Action, Hold, Model, Place, Route};
 
@@ -9,8 +10,7 @@ pub struct Feature {
     pub at: f64,
     /// Whether the line must be there even if it makes a sliver.
     pub required: bool,
-    /// Whether derivatives may jump across it.
-    pub breaks: bool,
+    pub jump: Jump,
     pub disturbance: Disturbance,
 }
 
@@ -32,6 +32,9 @@ pub fn gather(model: &Model, junctions: &[Junction], index: usize, axis: usize) 
     let part = &model.parts[index];
     let whole = part.surface.span()[axis];
     let mut found = Vec::new();
+    if part.element.basis_along(axis) == crate::basis::Hermite::Circle {
+        return found;
+    }
     let mut add = |place: &Place, required: bool, disturbance: Disturbance| {
         let span = place.span[axis];
         if place.part != index || span == whole {
@@ -42,11 +45,12 @@ pub fn gather(model: &Model, junctions: &[Junction], index: usize, axis: usize) 
         for at in span {
             let is_edge = whole.contains(&at) && !part.is_closed(axis) && place.extends(axis);
             if !is_edge {
-                found.push(Feature { at, required, breaks, disturbance });
+                let jump = if breaks { Jump::Derivatives } else { Jump::Nothing };
+                found.push(Feature { at, required, jump, disturbance });
             }
         }
     };
-    let mut jumps = part.surface.creases[axis].clone();
+    let (mut jumps, mut steps) = (part.surface.creases[axis].clone(), Vec::new());
     for support in &model.supports {
         let strong = matches!(support.hold, Hold::Clamp | Hold::Fix { rotation: true, .. });
         let frame = model.frame(&support.place, support.place.at(0.5));
@@ -61,11 +65,18 @@ pub fn gather(model: &Model, junctions: &[Junction], index: usize, axis: usize) 
         } else {
             Disturbance::Mild
         };
-        add(&support.place, true, if strong { Disturbance::Strong } else { weaker });
+        // A plane of symmetry that the wall meets at an angle makes a fold.
+        let folds = matches!(support.hold, Hold::Symmetry(_)) && across > 1e-4;
+        add(&support.place, true, if strong || folds { Disturbance::Strong } else { weaker });
     }
     for zone in &part.zones {
         add(&Place { part: index, span: zone.span }, true, Disturbance::Strong);
-        jumps.extend(zone.section.layers.iter().flat_map(|layer| layer.thickness.jumps(axis)));
+        steps.extend(zone.section.layers.iter().flat_map(|layer| layer.thickness.jumps(axis)));
+        steps.extend(
+            zone.span[axis].into_iter().filter(|t| {
+                zone.span[axis] != whole && (part.is_closed(axis) || !whole.contains(t))
+            }),
+        );
     }
     let joined = junctions.iter().flat_map(|junction| &junction.lines);
     for place in joined.chain(model.ribs.iter().map(|rib| &rib.place)) {
@@ -98,14 +109,25 @@ pub fn gather(model: &Model, junctions: &[Junction], index: usize, axis: usize) 
     if part.is_closed(axis) && part.surface.seams[axis] == Seam::Creased {
         jumps.push(whole[0]);
     }
-    let disturbance = Disturbance::Mild;
-    found.extend(jumps.iter().map(|&at| Feature { at, required: true, breaks: true, disturbance }));
-    found.extend(kinks.iter().map(|&at| Feature {
-        at,
-        required: false,
-        breaks: true,
-        disturbance,
-    }));
+    let step = if part.element.is_solid() { Jump::Everything } else { Jump::Derivatives };
+    for (list, required, jump) in
+        [(jumps, true, Jump::Derivatives), (steps, true, step), (kinks, false, Jump::Derivatives)]
+    {
+        found.extend(list.into_iter().map(|at| Feature {
+            at,
+            required,
+            jump,
+            disturbance: Disturbance::Mild,
+        }));
+    }
     found.sort_by_key(|feature| !feature.required);
     found
+}
+
+/// The lines beside which the stresses in a solid vary within the wall's own thickness.
+pub fn sharp(features: &[Feature]) -> impl Iterator<Item = f64> {
+    features
+        .iter()
+        .filter(|feature| feature.disturbance == Disturbance::Strong)
+        .map(|feature| feature.at)
 }

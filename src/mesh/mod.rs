@@ -1,17 +1,22 @@
 //! From a description to cells: where the mesh lines go, and where smoothness breaks.
 
 mod axis;
+mod body;
 mod cell;
 mod contact;
 mod features;
 mod imperfection;
+mod interface;
 mod junction;
+mod mitre;
 mod patch;
 mod pole;
 mod release;
 mod review;
 mod site;
 mod sizing;
+mod soundness;
+mod volume;
 
 use std::sync::Arc;
 
@@ -19,11 +24,13 @@ pub use axis::{Axis, Side};
 pub use cell::{Cell, Freedom};
 pub use contact::{Contact, loose_edges, warn_of_loose_edges};
 pub use imperfection::Shape;
+pub use interface::{Bond, Touches, Wetted};
 pub use junction::{Junction, junctions, tolerance};
 pub use patch::{Patch, Piece};
 pub use pole::Pole;
 pub use release::Release;
-pub use site::{Form, Site};
+pub use site::{Director, Form, Site};
+pub use volume::{Particle, Volume};
 
 use crate::error::{Result, refuse};
 use crate::model::Model;
@@ -38,6 +45,7 @@ pub struct Mesh {
     /// One for each part.
     pub patches: Vec<Arc<Patch>>,
     pub junctions: Vec<Junction>,
+    pub touches: Arc<Touches>,
     /// For each rib.
     pub releases: Vec<Vec<Release>>,
     /// The length of a vector of all nodal values: those of the patches, then the releases.
@@ -54,6 +62,9 @@ impl Mesh {
     /// The same within `limits`, and with `shapes` as imperfections beside the model's own.
     pub fn shaped(model: &Model, limits: &Limits, shapes: &[Shape], memory: f64) -> Result<Self> {
         let junctions = junctions(model)?;
+        let abutments = mitre::abutments(model, &junctions)?;
+        let spindle = model.spindle()?;
+        model.parts.iter().try_for_each(soundness::check_part)?;
         let mut layouts = Vec::new();
         for index in 0..model.parts.len() {
             let features = [0, 1].map(|axis| features::gather(model, &junctions, index, axis));
@@ -73,18 +84,26 @@ impl Mesh {
             limits: limits.clone(),
             patches: Vec::new(),
             junctions,
+            touches: Arc::default(),
             releases: Vec::new(),
             freedoms: 0,
             warnings: Vec::new(),
         };
         for (index, (part, (features, layout))) in model.parts.iter().zip(layouts).enumerate() {
             let axes = [0, 1].map(|axis| layout[axis].build(part, axis, &features[axis]));
-            let mut patch = Patch::new(part.clone(), index, axes, mesh.freedoms);
+            let mut patch = Patch::new(part.clone(), index, axes, mesh.freedoms, spindle);
             review::review(&patch, &features, &mut mesh.warnings)?;
+            if part.element.is_solid() {
+                patch.sharp = features.each_ref().map(|own| features::sharp(own).collect());
+                let bevels = mitre::bevels(model, &abutments, &patch);
+                body::thicken(&mut patch, &bevels);
+                soundness::check_patch(&patch, &mut mesh.warnings)?;
+            }
             imperfection::apply(&mut patch, model, shapes);
             mesh.freedoms += patch.freedoms();
             mesh.patches.push(Arc::new(patch));
         }
+        mesh.touches = Touches::new(&mesh.patches, &abutments)?.into();
         for rib in &model.ribs {
             let own = release::releases(
                 model,
@@ -98,6 +117,11 @@ impl Mesh {
         }
         contact::warn_of_loose_edges(model, &mesh.junctions, &mut mesh.warnings);
         Ok(mesh)
+    }
+
+    /// The axis of a model of rings.
+    pub fn spindle(&self) -> Option<crate::model::Spindle> {
+        self.patches.first()?.spindle
     }
 
     /// The number of cells in the patches before this one.
@@ -132,7 +156,9 @@ impl Mesh {
 fn check_size(model: &Model, nodes: impl Iterator<Item = [f64; 2]>, memory: f64) -> Result<()> {
     let (mut unknowns, mut bytes) = (0.0, 0.0);
     for (part, [m, n]) in model.parts.iter().zip(nodes) {
-        let block = (part.element.fields() * part.element.basis().order().pow(2)) as f64;
+        let (element, order) = (part.element, part.element.basis().order());
+        let (m, across) = if element.is_ring() { (1.0, 1) } else { (m, order) };
+        let block = (element.fields() * across * order * soundness::fields(part)) as f64;
         // A low estimate of the blocks in the matrix and in its nested-dissection factor.
         let blocks = m * n * (4.0 + 4.0 * m.min(n).log2());
         unknowns += m * n * block;

@@ -4,10 +4,12 @@ use super::axis::Anchor;
 use super::{Axis, Cell, Pole, Side, Site};
 use crate::basis::{Hermite, Span, gauss};
 use crate::geometry::Vec3;
-use crate::model::Part;
+use crate::model::{Part, Spindle};
+use crate::section::Stack;
 
 /// The nodal values of a part are, in order: x, y and z of every displacement function, then
 /// both shear angles of every shear function. A function is a product of one from each axis.
+/// A solid has the displacement functions again for each further field of its [`Stack`].
 pub struct Patch {
     pub part: Part,
     pub index: usize,
@@ -16,7 +18,15 @@ pub struct Patch {
     pub first: usize,
     /// The nodal values of the surface itself, by displacement function.
     pub geometry: Vec<Vec3>,
+    /// The displacement functions that the element lacks.
+    pub dropped: Vec<bool>,
+    /// A ring has none: its axis holds it there.
     pub poles: Vec<Pole>,
+    /// For each zone of a solid.
+    pub stacks: Vec<Stack>,
+    pub spindle: Option<Spindle>,
+    /// Along each axis of a solid: the clamps, joints and steps, whose corners are singular.
+    pub sharp: [Vec<f64>; 2],
 }
 
 /// What a place covers of one cell.
@@ -28,15 +38,6 @@ pub struct Piece {
 }
 
 impl Piece {
-    /// Gauss points and weights along `axis`; a single point where the piece has no length.
-    pub fn rule(&self, axis: usize, count: usize) -> (Vec<f64>, Vec<f64>) {
-        let [from, to] = self.span[axis];
-        if from == to {
-            return (vec![from], vec![1.0]);
-        }
-        gauss(count).iter().map(|(x, w)| (from + x * (to - from), w * (to - from))).unzip()
-    }
-
     /// Area or length per unit of the cell's coordinates; 1 for a point.
     pub fn measure(&self, frame: &crate::geometry::Frame) -> f64 {
         match self.span.map(|[from, to]| to > from) {
@@ -49,8 +50,16 @@ impl Piece {
 }
 
 impl Patch {
-    pub fn new(part: Part, index: usize, axes: [Axis; 2], first: usize) -> Self {
-        let mut patch = Self { part, index, axes, first, geometry: Vec::new(), poles: Vec::new() };
+    pub fn new(
+        part: Part,
+        index: usize,
+        axes: [Axis; 2],
+        first: usize,
+        spindle: Option<Spindle>,
+    ) -> Self {
+        let (geometry, dropped, poles, stacks, sharp) = Default::default();
+        let mut patch =
+            Self { part, index, axes, first, geometry, dropped, poles, stacks, spindle, sharp };
         // Each function takes a derivative of the exact surface, from its own side of any crease.
         let [(grid_u, along_u), (grid_v, along_v)] = patch.axes.each_ref().map(|axis| {
             let (mut grid, mut functions) = (Vec::new(), Vec::new());
@@ -70,8 +79,13 @@ impl Patch {
         let pairs = along_u.iter().flat_map(|u| along_v.iter().map(move |v| (u, v)));
         patch.geometry =
             pairs.map(|(u, v)| exact[u.0 * grid_v.len() + v.0][u.1][v.1].into()).collect();
+        patch.dropped = (0..patch.functions()).map(|function| !patch.keeps(function, 0)).collect();
+        for (value, _) in patch.geometry.iter_mut().zip(&patch.dropped).filter(|own| *own.1) {
+            *value = Vec3::zeros();
+        }
         let span = patch.part.surface.span();
-        let ends: Vec<_> = patch.part.surface.poles_touching(&span).collect();
+        let ends: Vec<_> =
+            patch.part.surface.poles_touching(&span).filter(|_| spindle.is_none()).collect();
         patch.poles =
             ends.into_iter().map(|(axis, end)| Pole::tie(&mut patch, axis, end, None)).collect();
         patch
@@ -79,6 +93,42 @@ impl Patch {
 
     pub fn basis(&self) -> Hermite {
         self.part.element.basis()
+    }
+
+    pub fn bases(&self) -> [Hermite; 2] {
+        self.axes.each_ref().map(|axis| axis.basis)
+    }
+
+    /// The number of displacement functions of one field.
+    pub fn functions(&self) -> usize {
+        self.axes.iter().map(|axis| axis.displacement.anchors.len()).product()
+    }
+
+    /// Whether the element has a function, for a derivative of this order through the wall. The
+    /// slopes at a pole follow from its gradient, so all elements have them.
+    pub(super) fn keeps(&self, function: usize, through: usize) -> bool {
+        let anchors = self.anchors(function);
+        let is_pole_slope = |axis: usize| {
+            self.spindle.is_none()
+                && anchors[axis].derivative == 1
+                && self.on_pole(axis, anchors[axis].line)
+        };
+        self.part.element.keeps([anchors[0].derivative, anchors[1].derivative, through])
+            || (0..2).any(is_pole_slope)
+    }
+
+    pub fn on_pole(&self, axis: usize, line: usize) -> bool {
+        (0..2)
+            .any(|end| self.part.surface.poles[axis][end] && line == end * self.axes[axis].cells())
+    }
+
+    /// Gauss points and weights of a piece along `axis`; a single point where it has no length.
+    pub fn rule(&self, piece: &Piece, axis: usize, count: usize) -> (Vec<f64>, Vec<f64>) {
+        let [from, to] = piece.span[axis];
+        if from == to || self.axes[axis].basis == Hermite::Circle {
+            return (vec![from], vec![1.0]);
+        }
+        gauss(count).iter().map(|(x, w)| (from + x * (to - from), w * (to - from))).unzip()
     }
 
     pub fn freedoms(&self) -> usize {
@@ -93,12 +143,13 @@ impl Patch {
 
     pub fn anchors(&self, function: usize) -> [Anchor; 2] {
         let [u, v] = self.axes.each_ref().map(|axis| &axis.displacement.anchors);
-        [u[function / v.len()], v[function % v.len()]]
+        [u[function / v.len() % u.len()], v[function % v.len()]]
     }
 
     /// Whether a function's nodal value is a displacement, and not a derivative of one.
     pub fn is_value(&self, function: usize) -> bool {
-        self.anchors(function).iter().all(|anchor| anchor.derivative == 0)
+        function < self.functions()
+            && self.anchors(function).iter().all(|anchor| anchor.derivative == 0)
     }
 
     /// The first of a displacement function's three nodal values.
@@ -118,7 +169,8 @@ impl Patch {
     /// The node of each nodal value.
     pub fn node_of_freedoms(&self) -> Vec<usize> {
         let [u, v] = &self.axes;
-        let mut spaces = vec![(&u.displacement, &v.displacement, 3)];
+        let mut spaces =
+            vec![(&u.displacement, &v.displacement, 3); self.geometry.len() / self.functions()];
         spaces.extend(self.part.element.has_shear().then_some((&u.shear, &v.shear, 2)));
         let mut nodes = Vec::with_capacity(self.freedoms());
         for (along_u, along_v, fields) in spaces {
@@ -137,7 +189,7 @@ impl Patch {
     /// One displacement function for each distinct point of the mesh.
     pub fn points(&self) -> Vec<usize> {
         let repeats = |f: &usize| self.poles.iter().any(|pole| pole.values[1..].contains(f));
-        (0..self.geometry.len()).filter(|&f| self.is_value(f)).filter(|f| !repeats(f)).collect()
+        (0..self.functions()).filter(|&f| self.is_value(f)).filter(|f| !repeats(f)).collect()
     }
 
     /// Every cell, running along v first.
@@ -170,7 +222,7 @@ impl Patch {
     pub fn stations(&self, piece: &Piece) -> Vec<(Site, f64)> {
         let cell = self.cell(piece.cell);
         let [(us, u_weights), (vs, v_weights)] =
-            [0, 1].map(|k| piece.rule(k, self.basis().count()));
+            [0, 1].map(|k| self.rule(piece, k, self.basis().count()));
         let mut stations = Vec::new();
         for (u, u_weight) in us.iter().zip(&u_weights) {
             for (v, v_weight) in vs.iter().zip(&v_weights) {

@@ -1,6 +1,6 @@
 //! An edge that is a single point: one displacement and one gradient serve all its nodes.
 
-use nalgebra::Matrix3;
+use nalgebra::{DMatrix, Matrix3};
 
 use super::Patch;
 use crate::geometry::Vec3;
@@ -18,13 +18,28 @@ pub struct Pole {
 }
 
 impl Pole {
+    /// Makes the geometry of one field of a solid obey the rule, as nearly as it was.
+    pub(super) fn conform(&self, geometry: &mut [Vec3]) {
+        let apex = self.values.iter().map(|&function| geometry[function]).sum::<Vec3>()
+            / self.values.len() as f64;
+        self.values.iter().for_each(|&function| geometry[function] = apex);
+        self.zeros.iter().for_each(|&function| geometry[function] = Vec3::zeros());
+        let weights = DMatrix::from_fn(self.slopes.len(), self.rank, |i, k| self.slopes[i].1[k]);
+        let slopes = DMatrix::from_fn(self.slopes.len(), 3, |i, c| geometry[self.slopes[i].0][c]);
+        if let Ok(gradient) = weights.clone().svd(true, true).solve(&slopes, 0.0) {
+            for ((function, _), slope) in self.slopes.iter().zip((weights * gradient).row_iter()) {
+                geometry[*function] = Vec3::new(slope[0], slope[1], slope[2]);
+            }
+        }
+    }
+
     /// Finds the functions, and makes the patch's geometry obey the same rule exactly. The
     /// `rank` is found unless it is known.
     pub(super) fn tie(patch: &mut Patch, axis: usize, end: usize, rank: Option<usize>) -> Self {
         let line = end * patch.axes[axis].cells();
         let (mut values, mut zeros, mut slopes) = (Vec::new(), Vec::new(), Vec::new());
         let mut spread = Matrix3::zeros();
-        for function in 0..patch.geometry.len() {
+        for function in 0..patch.functions() {
             let anchors = patch.anchors(function);
             match (
                 anchors[axis].line == line,

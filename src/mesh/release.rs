@@ -33,6 +33,9 @@ pub fn releases(
     rib: &Rib,
     first: usize,
 ) -> Vec<Release> {
+    if patch.part.element.is_solid() {
+        return Vec::new();
+    }
     let (along, span) = (rib.place.line().unwrap_or(0), patch.snapped(&rib.place.span));
     let clamps = model
         .supports

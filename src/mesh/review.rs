@@ -6,16 +6,17 @@ use super::sizing::bending_length;
 use crate::basis::Hermite;
 use crate::error::{Result, refuse, short};
 use crate::geometry::{PARAMETERS, Seam, pair};
+use crate::model::Theory;
 
 /// The largest thickness over radius for which shell theory is trusted.
 const THIN: f64 = 0.05;
 
 /// The worst value found, and the parameters there.
 #[derive(Default)]
-struct Worst(f64, [f64; 2]);
+pub(super) struct Worst(pub f64, pub [f64; 2]);
 
 impl Worst {
-    fn offer(&mut self, value: f64, at: [f64; 2]) {
+    pub fn offer(&mut self, value: f64, at: [f64; 2]) {
         if value > self.0 || value.is_nan() {
             *self = Self(if value.is_nan() { f64::INFINITY } else { value }, at);
         }
@@ -33,7 +34,7 @@ pub fn review(
 ) -> Result<()> {
     let (part, name) = (&patch.part, &patch.part.name);
     let (mut thick, mut stray, mut bent) = (Worst::default(), Worst::default(), Worst::default());
-    let positions = [0.02, 0.5, 0.98];
+    let (positions, apexes) = ([0.02, 0.5, 0.98], super::mitre::apexes(part));
     let grid = patch.cell([0, 0]).grid([&positions, &positions]);
     for index in patch.cells() {
         let cell = patch.cell(index);
@@ -48,7 +49,7 @@ pub fn review(
             (frames[4].position - exact.position).norm() * exact.largest_curvature() * 10.0,
             middle.at,
         );
-        if !near_apex(patch, middle.at) {
+        if !near_apex(&apexes, part, middle.at) {
             let (k, _) = (frames.iter().enumerate()).fold((4, 0.0), |best, (k, f)| {
                 if f.largest_curvature() > best.1 { (k, f.largest_curvature()) } else { best }
             });
@@ -64,7 +65,7 @@ pub fn review(
             bent.place()
         );
     }
-    if stray.0 > if patch.basis() == Hermite::Cubic { 0.1 } else { 0.05 } {
+    if stray.0 > if patch.basis() == Hermite::Quintic { 0.05 } else { 0.1 } {
         warnings.push(format!(
             "the mesh of part '{name}' strays from its surface by {} of the thickness near {}, which \
              disturbs the bending stresses. Give it more divisions, or leave divisions out.",
@@ -72,10 +73,10 @@ pub fn review(
             stray.place()
         ));
     }
-    if thick.0 > THIN * 1.001 {
+    if thick.0 > THIN * 1.001 && !part.element.is_solid() {
         warnings.push(format!(
             "part '{name}' is thick for thin-shell theory: thickness / radius is {} near {}, above \
-             {THIN}. Expect errors of about half that ratio in the stresses there.",
+             {THIN}. Expect errors of about half that ratio in the stresses there, or use element=cl.Solid().",
             short(thick.0),
             thick.place()
         ));
@@ -83,7 +84,7 @@ pub fn review(
     let middle = part.surface.span().map(|[from, to]| (from + to) / 2.0);
     let stockiness = part.thickness(middle)
         / (0..2).map(|axis| part.surface.line_length(axis, middle[1 - axis])).fold(0.0, f64::max);
-    if stockiness > 0.125 && !part.element.has_shear() && thick.0 <= THIN {
+    if stockiness > 0.125 && part.element.theory == Theory::Kirchhoff && thick.0 <= THIN {
         warnings.push(format!(
             "part '{name}' is thick for thin-shell theory: thickness / span is {}, so shear adds much to its \
              deflection. Use element=cl.Timoshenko().",
@@ -100,7 +101,7 @@ pub fn review(
             ));
         }
         let coarse = coarsest_edge_zone(patch, axis, &features[axis]);
-        if coarse.0 > if patch.basis() == Hermite::Cubic { 1.5 } else { 4.0 } {
+        if coarse.0 > [0.3, 1.5, 4.0][patch.basis().order() - 1] {
             warnings.push(format!(
                 "the elements of part '{name}' beside {} = {} are {} times as long as the edge zone, \
                  sqrt(radius * thickness), so the moments there are too low. Grade the divisions \
@@ -115,11 +116,14 @@ pub fn review(
 }
 
 /// Any cone is thick close to its apex, which is no news.
-fn near_apex(patch: &Patch, at: [f64; 2]) -> bool {
-    let surface = &patch.part.surface;
-    let span = surface.span();
-    surface.poles_touching(&span).zip(&patch.poles).any(|((axis, end), pole)| {
-        pole.rank == 3 && (at[axis] - span[axis][end]).abs() < 0.25 * surface.range(axis)
+pub(super) fn near_apex(
+    apexes: &[(usize, usize, crate::geometry::Vec3)],
+    part: &crate::model::Part,
+    at: [f64; 2],
+) -> bool {
+    let surface = &part.surface;
+    apexes.iter().any(|&(axis, end, _)| {
+        (at[axis] - surface.span()[axis][end]).abs() < 0.25 * surface.range(axis)
     })
 }
 

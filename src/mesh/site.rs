@@ -18,8 +18,18 @@ pub struct Site {
     /// For each displacement function that matters here: its first nodal value, and the
     /// function's value and two slopes.
     pub terms: Vec<(usize, [f64; 3])>,
-    /// For each shear function: its first nodal value, and the function's value.
-    pub shear_terms: Vec<(usize, f64)>,
+    pub director: Director,
+    /// For each function of the director: its first nodal value, and its weight.
+    pub director_terms: Vec<(usize, f64)>,
+}
+
+/// The unknowns that say where the material normal points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Director {
+    /// Two angles from the normal of the deformed surface. A thin shell has no terms.
+    Shear,
+    /// The derivative of the displacement along the normal.
+    Slope,
 }
 
 impl Site {
@@ -32,7 +42,7 @@ impl Site {
             frame.position = cell.frame(position).position;
         }
         let (scales, has_shear) = (cell.scales(), cell.patch.part.element.has_shear());
-        let (mut terms, mut shear_terms) = (Vec::new(), Vec::new());
+        let (mut terms, mut director_terms) = (Vec::new(), Vec::new());
         for [a, b] in cell.locals() {
             let (scale, jet) = (scales[0][a] * scales[1][b], near.shape(0, [a, b]));
             let value = on.shape(0, [a, b])[slot::VALUE];
@@ -41,11 +51,40 @@ impl Site {
                 terms.push((cell.freedom(0, [a, b]), shape));
             }
             if has_shear && value != 0.0 {
-                shear_terms.push((cell.freedom(3, [a, b]), shape[0]));
+                director_terms.push((cell.freedom(3, [a, b]), shape[0]));
             }
         }
         let (part, spot) = (cell.patch.index, cell.spot(position));
-        Self { part, cell: cell.index, position, spot, frame, terms, shear_terms }
+        let director = Director::Shear;
+        let mut site =
+            Self { part, cell: cell.index, position, spot, frame, terms, director, director_terms };
+        if cell.patch.part.element.is_solid() {
+            site.thicken(cell.patch);
+        }
+        site
+    }
+
+    /// Finds the director of a solid from the field that carries its first moment.
+    fn thicken(&mut self, patch: &super::Patch) {
+        let next = 3 * patch.functions();
+        let across: Vec3 = self
+            .terms
+            .iter()
+            .map(|(first, shape)| patch.geometry[(first + next - patch.first) / 3] * shape[0])
+            .sum();
+        let (depth, skew) = (
+            across.dot(&self.frame.normal()),
+            [0, 1].map(|axis| self.frame.dual(axis).dot(&across)),
+        );
+        let both = |&(first, shape): &(usize, [f64; 3])| {
+            [
+                (first + next, shape[0] / depth),
+                (first, -(skew[0] * shape[1] + skew[1] * shape[2]) / depth),
+            ]
+        };
+        self.director_terms =
+            self.terms.iter().flat_map(both).filter(|term| term.1 != 0.0).collect();
+        self.director = Director::Slope;
     }
 
     /// The form whose coefficient, for each displacement function and component, is `entry`.
@@ -69,10 +108,24 @@ impl Site {
 
     /// The tilt of the material normal away from the normal of the deformed surface.
     pub fn shear(&self) -> Form {
-        let both = |&(first, value): &(usize, f64)| {
-            [0, 1].map(|k| (first + k, self.frame.axes[k] * value))
-        };
-        self.shear_terms.iter().flat_map(both).collect()
+        let (terms, normal) = (self.director_terms.iter(), self.frame.normal());
+        match self.director {
+            Director::Shear => terms
+                .flat_map(|&(first, value)| [0, 1].map(|k| (first + k, self.frame.axes[k] * value)))
+                .collect(),
+            Director::Slope => {
+                let flat = |c: usize| Vec3::ith(c, 1.0) - normal * normal[c];
+                let mut form = self.form(|shape, c| {
+                    (self.frame.dual(0) * shape[1] + self.frame.dual(1) * shape[2]) * normal[c]
+                });
+                form.extend(
+                    terms.flat_map(|&(first, value)| {
+                        [0, 1, 2].map(|c| (first + c, flat(c) * value))
+                    }),
+                );
+                form
+            }
+        }
     }
 
     /// The rotation vector of the material normal. See [`Frame::spin`] for `along`.

@@ -2,11 +2,12 @@
 
 use std::f64::consts::PI;
 
+use super::axis::Jump;
 use super::features::{Disturbance, Feature};
 use super::{Axis, Limits};
 use crate::basis::Hermite;
 use crate::geometry::{Frame, Vec3, pair};
-use crate::model::{Divisions, Hold, Model, Part, Place};
+use crate::model::{Divisions, Hold, Model, Part, Place, Theory};
 
 /// Element length at an edge, as a share of the edge zone's length.
 const FIRST: f64 = 0.3;
@@ -31,6 +32,9 @@ impl Layout {
         limits: &Limits,
     ) -> Self {
         match &model.parts[index].divisions[axis] {
+            _ if model.parts[index].element.basis_along(axis) == Hermite::Circle => {
+                Self::Uniform(1)
+            }
             Divisions::Count(count) => Self::Uniform(*count),
             Divisions::Lines(lines) => Self::Given(lines.clone()),
             Divisions::Automatic => Self::Graded(grade(model, index, axis, features, limits)),
@@ -59,24 +63,17 @@ impl Layout {
                 fixed.windows(2).flat_map(|w| fill(part, axis, table, w)).collect()
             }
         };
-        marks.extend(filling.into_iter().map(|t| (t, false)));
+        marks.extend(filling.into_iter().map(|t| (t, Jump::Nothing)));
         marks.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (lines, broken) = marks.into_iter().unzip();
-        Axis::new(
-            lines,
-            broken,
-            part.is_closed(axis),
-            part.snap(axis),
-            part.element.basis().order(),
-        )
+        Axis::new(part.element.basis_along(axis), marks, part.is_closed(axis), part.snap(axis))
     }
 }
 
-/// The ends and the features as rising lines, each with whether it breaks.
-fn mark(part: &Part, axis: usize, features: &[Feature]) -> Vec<(f64, bool)> {
-    let mut marks: Vec<(f64, bool)> = part.surface.span()[axis].map(|t| (t, false)).to_vec();
+/// The ends and the features as rising lines, each with what may jump there.
+fn mark(part: &Part, axis: usize, features: &[Feature]) -> Vec<(f64, Jump)> {
+    let mut marks = part.surface.span()[axis].map(|t| (t, Jump::Nothing)).to_vec();
     for feature in features {
-        let distance = |mark: &(f64, bool)| (mark.0 - feature.at).abs();
+        let distance = |mark: &(f64, Jump)| (mark.0 - feature.at).abs();
         let nearest = marks.iter_mut().min_by(|a, b| distance(a).total_cmp(&distance(b)));
         let Some(nearest) = nearest else { continue };
         let mut clearance = part.snap(axis);
@@ -91,9 +88,9 @@ fn mark(part: &Part, axis: usize, features: &[Feature]) -> Vec<(f64, bool)> {
             clearance = clearance.max(tenth.min(1e-3 * part.surface.range(axis)));
         }
         if distance(nearest) <= clearance {
-            nearest.1 |= feature.breaks;
+            nearest.1 = nearest.1.max(feature.jump);
         } else {
-            marks.push((feature.at, feature.breaks));
+            marks.push((feature.at, feature.jump));
         }
     }
     marks.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -153,7 +150,7 @@ fn strays(part: &Part, axis: usize, ends: [f64; 2], across: f64) -> bool {
             miss += Vec3::from(derivatives[i][j]) * weight;
         }
     }
-    let allowed = if basis == Hermite::Cubic { 30.0 * STRAY } else { STRAY };
+    let allowed = if basis == Hermite::Quintic { STRAY } else { 30.0 * STRAY };
     miss.dot(&exact.normal()).abs() > allowed * part.thickness(middle)
 }
 
@@ -273,7 +270,18 @@ fn grade(
         caps.push((span[axis], range / imperfection.shift.cells(axis) as f64));
     }
     let limits = shape_limits(part, axis);
-    let scale = if part.element.basis() == Hermite::Cubic { 0.35 } else { 1.0 };
+    let scale = match part.element.basis() {
+        Hermite::Linear => 0.08,
+        Hermite::Cubic if part.element.theory == Theory::Solid => 0.5,
+        Hermite::Cubic => 0.35,
+        _ => 1.0,
+    };
+    let corner = |at: f64| {
+        let [zone, thickness] = edge_zone(part, axis, at);
+        (at, (thickness * if part.element.is_ring() { 0.5 } else { 1.5 }).max(zone / 50.0))
+    };
+    let corners: Vec<(f64, f64)> =
+        super::features::sharp(features).filter(|_| part.element.is_solid()).map(corner).collect();
     caps.extend(
         asked
             .get(&[index, axis])
@@ -291,7 +299,9 @@ fn grade(
         let next = limits.partition_point(|limit| limit.0 < t).clamp(1, limits.len() - 1);
         let shape = limits[next - 1].1.max(limits[next].1);
         let capped = caps.iter().filter(|([from, to], _)| (*from..=*to).contains(&t)).map(|c| c.1);
-        (scale * graded.chain(capped).fold(shape, f64::min)).max(10.0 * part.snap(axis))
+        let steep = corners.iter().map(|&(at, first)| first + distance(at));
+        (scale * graded.chain(capped).chain(steep).fold(shape, f64::min))
+            .max(10.0 * part.snap(axis))
     };
     let (mut t, mut count) = (span[axis][0], 0.0);
     let mut table = vec![(t, count)];

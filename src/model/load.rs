@@ -158,6 +158,22 @@ impl Distribution {
         }
     }
 
+    /// The value at a point of its place.
+    pub fn value(&self, spot: Spot) -> [f64; 3] {
+        if let Self::Smooth(smooth) = self {
+            return smooth.value(spot);
+        }
+        let outside = |panel: &&Panel| {
+            (0..2)
+                .map(|k| (panel.span[k][0] - spot.inside[k]).max(spot.inside[k] - panel.span[k][1]))
+                .fold(0.0, f64::max)
+        };
+        self.panels()
+            .iter()
+            .min_by(|a, b| outside(a).total_cmp(&outside(b)))
+            .map_or([0.0; 3], |panel| panel.value(spot.at))
+    }
+
     /// The parameters along `axis` at which it has a kink or a jump.
     pub fn lines(&self, axis: usize) -> Vec<f64> {
         if let Self::Smooth(smooth) = self { smooth.jumps(axis) } else { Vec::new() }

@@ -1,16 +1,21 @@
 //! The description of a structure and its loads, as plain data.
 
+mod element;
 mod load;
 mod place;
+mod spindle;
 mod tendon;
 
+use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
+pub use element::{Element, Formulation, Theory};
 pub use load::{Action, Case, Distribution, Face, Load, Loading};
 pub use place::Place;
+pub use spindle::Spindle;
 pub use tendon::{Route, Tendon};
 
-use crate::basis::{Hermite, Span};
+use crate::basis::Span;
 use crate::geometry::{Frame, Seam, Surface, Vec3};
 use crate::material::Material;
 use crate::section::{Profile, Section};
@@ -71,42 +76,25 @@ impl Part {
         self.zones.iter().rposition(|zone| place::holds(&zone.span, at)).unwrap_or(0)
     }
 
+    pub fn section(&self, at: [f64; 2]) -> &Section {
+        &self.zones[self.zone(at)].section
+    }
+
     pub fn thickness(&self, at: [f64; 2]) -> f64 {
-        self.zones[self.zone(at)].section.thickness(at.into())
+        self.section(at).thickness(at.into())
+    }
+
+    /// The part and a point of it, for messages.
+    pub fn near(&self, at: [f64; 2]) -> String {
+        let [u, v] = at.map(crate::error::short);
+        let position = crate::error::triple(self.surface.position(at).into(), self.surface.size);
+        format!("part '{}' near (u, v) = ({u}, {v}), at {position}", self.name)
     }
 
     /// Parameters closer than this are one mesh line.
     pub fn snap(&self, axis: usize) -> f64 {
         2e-6 * self.surface.range(axis)
     }
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
-pub struct Element {
-    pub theory: Theory,
-    pub degree: u8,
-}
-
-impl Element {
-    pub fn basis(&self) -> Hermite {
-        if self.degree == 3 { Hermite::Cubic } else { Hermite::Quintic }
-    }
-
-    /// Three displacements, and two shear angles if the theory has them.
-    pub fn fields(&self) -> usize {
-        if self.has_shear() { 5 } else { 3 }
-    }
-
-    pub fn has_shear(&self) -> bool {
-        self.theory == Theory::Timoshenko
-    }
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Theory {
-    Kirchhoff,
-    Timoshenko,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -137,6 +125,8 @@ pub enum Hold {
         directions: Vec<Direction>,
         rotation: bool,
         soft: bool,
+        /// In a solid, what is held instead of the mean through the wall.
+        fibre: Option<Fibre>,
     },
     Clamp,
     /// With the plane's unit normal.
@@ -145,7 +135,24 @@ pub enum Hold {
     Spring([f64; 3]),
 }
 
+/// Where through the wall of a solid a support acts.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Fibre {
+    All,
+    At(crate::section::Level),
+}
+
 impl Hold {
+    /// What it holds of a solid, unless that is the mean through the wall.
+    pub fn fibre(&self) -> Option<Fibre> {
+        match self {
+            Self::Fix { fibre, .. } => *fibre,
+            Self::Clamp | Self::Symmetry(_) => Some(Fibre::All),
+            Self::Spring(_) => None,
+        }
+    }
+
     /// The directions in which displacement is prevented.
     pub fn directions(&self) -> Vec<Direction> {
         match self {
@@ -154,6 +161,10 @@ impl Hold {
             Self::Symmetry(normal) => vec![Direction::Global(*normal)],
             Self::Spring(_) => Vec::new(),
         }
+    }
+
+    pub fn projector(&self, frame: &Frame) -> Matrix3<f64> {
+        Direction::projector(&self.directions(), frame)
     }
 
     /// The axes about which rotation is prevented, at a point of a place.
@@ -176,6 +187,18 @@ pub enum Direction {
 }
 
 impl Direction {
+    /// The projector on to some directions at a point.
+    pub fn projector(directions: &[Self], frame: &Frame) -> Matrix3<f64> {
+        directions.iter().fold(Matrix3::zeros(), |known, direction| {
+            let fresh = direction.at(frame) - known * direction.at(frame);
+            if fresh.norm() > 1e-7 {
+                known + fresh * fresh.transpose() / fresh.norm_squared()
+            } else {
+                known
+            }
+        })
+    }
+
     pub fn at(&self, frame: &Frame) -> Vec3 {
         match *self {
             Self::Global(vector) => vector.into(),

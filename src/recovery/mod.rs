@@ -1,15 +1,22 @@
 //! Results: values at any point, forces in ribs, and reactions.
 
+mod balance;
+mod column;
 mod material;
 mod places;
 mod reactions;
 mod ribs;
 mod sample;
 
+mod shell;
+mod stresses;
+mod values;
+
 pub use places::{Point, nearest, points_of};
 pub use reactions::Summary;
 pub use ribs::{RIB_COLUMNS, rib_table};
 pub use sample::{COLUMNS, Samples};
+pub use stresses::{Kind, STRESS_WIDTH};
 
 /// Names of groups of columns, each with its width.
 pub type Columns = &'static [(&'static str, usize)];

@@ -11,6 +11,8 @@ pub struct Point {
     pub part: usize,
     pub at: [f64; 2],
     pub sides: [Option<Side>; 2],
+    /// Above the surface, if it was given in space.
+    pub height: Option<f64>,
 }
 
 impl Point {
@@ -98,8 +100,35 @@ pub fn points_of(patch: &Patch, place: &Place, count: Option<usize>) -> (Vec<Poi
         parameters(&patch.axes[axis], place.span[axis], count, steps)
     });
     let pairs = along_u.iter().flat_map(|u| along_v.iter().map(move |v| (u, v)));
-    let points = pairs.map(|(u, v)| Point { part: place.part, at: [u.0, v.0], sides: [u.1, v.1] });
+    let points = pairs.map(|(u, v)| Point {
+        part: place.part,
+        at: [u.0, v.0],
+        sides: [u.1, v.1],
+        height: None,
+    });
     (points.collect(), [along_u.len(), along_v.len()])
+}
+
+/// The parameters and the height of a target, and its distance from a shell's surface or a solid.
+fn under(
+    patch: &Patch,
+    place: &Place,
+    finder: &crate::geometry::Finder,
+    target: &Vec3,
+) -> ([f64; 2], f64, f64) {
+    let (at, distance) = finder.nearest(target);
+    if !patch.part.element.is_solid() {
+        let frame = patch.part.surface.frame(at);
+        return (at, (target - frame.position).dot(&frame.normal()), distance);
+    }
+    let (found, distance) =
+        patch.nearest(target, [at[0], at[1], 0.5], &place.span, [0.0, 1.0], [Side::After; 2]);
+    let height = |volume: &crate::mesh::Volume, depth| {
+        volume
+            .stack
+            .height(depth, &volume.cell.section().levels(volume.cell.spot(volume.positions[0])))
+    };
+    ([found[0], found[1]], patch.with_fibre(found, [Side::After; 2], height), distance)
 }
 
 /// The point of the structure, or of `on`, under each target. A target must lie within a wall.
@@ -115,31 +144,30 @@ pub fn nearest(
         places.iter().map(|p| mesh.patches[p.part].part.surface.finder(p.span)).collect();
     let (mut points, mut shared) = (Vec::new(), false);
     for target in targets {
-        let mut found: Vec<_> = places
-            .iter()
-            .zip(&finders)
-            .map(|(p, f)| (p.part, f.nearest(&Vec3::from(*target))))
-            .collect();
-        found.sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
-        let (part, (at, distance)) = found[0];
-        let owner = &mesh.patches[part].part;
-        let section = &owner.zones[owner.zone(at)].section;
-        if distance
-            > 0.501 * section.thickness(at.into())
-                + section.offset.abs()
-                + 1e-4 * owner.surface.size
-        {
+        let found = places.iter().zip(&finders).map(|(place, finder)| {
+            (place.part, under(&mesh.patches[place.part], place, finder, &(*target).into()))
+        });
+        let mut found: Vec<_> = found.collect();
+        found.sort_by(|a, b| a.1.2.total_cmp(&b.1.2));
+        let (part, (at, height, distance)) = found[0];
+        let (owner, size) = (&mesh.patches[part].part, mesh.patches[part].part.surface.size);
+        let reach = if owner.element.is_solid() {
+            0.002 * owner.thickness(at)
+        } else {
+            0.501 * owner.thickness(at) + owner.section(at).offset.abs()
+        };
+        if distance > reach + 1e-4 * size {
             refuse!(
                 "the point {} is off the surface: the nearest point, on part '{}', is {} away at {}.",
-                triple(*target, owner.surface.size),
+                triple(*target, size),
                 owner.name,
-                short(distance),
-                triple(owner.surface.position(at).into(), owner.surface.size)
+                short((owner.surface.position(at) - Vec3::from(*target)).norm()),
+                triple(owner.surface.position(at).into(), size)
             );
         }
         shared |=
-            found.get(1).is_some_and(|other| other.1.1 - distance < 1e-6 * owner.surface.size);
-        points.push(Point { part, at, sides: [None; 2] });
+            found.get(1).is_some_and(|other| other.1.2 - distance < 1e-6 * owner.surface.size);
+        points.push(Point { part, at, sides: [None; 2], height: Some(height) });
     }
     Ok((points, shared))
 }

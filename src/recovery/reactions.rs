@@ -11,7 +11,7 @@ use crate::analysis::{Equilibrium, Statics};
 use crate::element::{Element, Situation};
 use crate::geometry::{Vec3, pair};
 use crate::mesh::{Mesh, Patch};
-use crate::model::{Loading, Place};
+use crate::model::{Loading, Place, Spindle};
 use crate::system::System;
 
 /// A force, and a moment about the origin.
@@ -53,6 +53,15 @@ impl Resultant {
         }
     }
 
+    /// A ring's forces are those of one meridian, which stand for all. Only their axial parts remain.
+    fn round(self, mesh: &Mesh) -> Self {
+        let Some(Spindle { centre, axis, twists }) = mesh.spindle() else { return self };
+        let (force, moment) = (Vec3::from(self.0), Vec3::from(self.1));
+        let along = axis * axis.dot(&force);
+        let torque = if twists { axis.dot(&(moment - centre.cross(&force))) } else { 0.0 };
+        Self(along.into(), (axis * torque + centre.cross(&along)).into())
+    }
+
     fn of_loads(levers: Levers, loads: &[f64]) -> Self {
         let mut sum = Self::default();
         loads
@@ -60,7 +69,7 @@ impl Resultant {
             .enumerate()
             .filter(|load| *load.1 != 0.0)
             .for_each(|(index, value)| sum.add(levers, index, *value));
-        sum
+        sum.round(levers.0)
     }
 }
 
@@ -183,6 +192,7 @@ fn reactions(
             }
         }
     }
+    all.iter_mut().flatten().for_each(|reaction| *reaction = reaction.round(mesh));
     all
 }
 

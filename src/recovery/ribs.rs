@@ -3,7 +3,7 @@
 use super::material::Profile;
 use super::{Columns, Point};
 use crate::analysis::State;
-use crate::element::RibPoint;
+use crate::element::{RibPoint, interpolate};
 use crate::geometry::pair;
 use crate::mesh::Mesh;
 use crate::model::{Loading, Model, Place};
@@ -60,16 +60,19 @@ pub fn rib_table(
                 (RibPoint::modulus(rib) * strain, first_element + cell - first_cell);
             if let Some(aged) = state.aged.as_ref().filter(|_| rib.material.creep.is_some()) {
                 let nodal = |values: &[f64], loading: &Loading| {
-                    section.drive(&strain_of(values, loading, false).0)
+                    vec![section.drive(&strain_of(values, loading, false).0)]
                 };
-                let drives = aged.drives(
-                    &model.cases,
-                    (element, patch.basis().count()),
-                    &[position],
-                    section.drive(&strain),
-                    |_| {},
-                    nodal,
-                );
+                let drives = aged
+                    .drives(
+                        &model.cases,
+                        element,
+                        vec![section.drive(&strain)],
+                        |own| {
+                            vec![interpolate(&own, &[(patch.axes[along].basis.rule(), position)])]
+                        },
+                        nodal,
+                    )
+                    .concat();
                 force = Shares::of_rib(&rib.material, RibPoint::stiffness(rib)).force(&drives);
             }
             if let Some(readings) = &state.readings {

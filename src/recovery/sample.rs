@@ -1,19 +1,20 @@
-//! Displacements, strains, section forces and stresses at points of a shell.
+//! Displacements, strains and section forces at points of a part.
 
-use nalgebra::{Matrix3, Rotation2, Vector2};
+use nalgebra::{Rotation2, Vector2};
 use rayon::prelude::*;
 
-use super::material::Profile;
-use super::{Columns, Point};
+use super::balance::balance;
+use super::shell::Probe;
+use super::values::Values;
+use super::{Columns, Point, column, shell};
 use crate::analysis::State;
-use crate::basis::{Coefficients, Spot, slot};
-use crate::element::{Readings, ShellPoints, fetch, rotation_vector, variable};
+use crate::basis::Spot;
 use crate::error::{Interrupt, Result, refuse};
 use crate::geometry::Vec3;
 use crate::material::{turn_strain, turn_stress};
 use crate::mesh::{Cell, Mesh};
 use crate::model::Loading;
-use crate::section::{Drive, Level, Strain, Wall, aged_stress};
+use crate::section::Wall;
 
 /// The layout of a row of [`Samples::table`].
 pub const COLUMNS: Columns = &[
@@ -34,166 +35,24 @@ pub const COLUMNS: Columns = &[
     ("yielded", 1),
 ];
 
-/// The step, in a cell's coordinates, of the central differences that give shear forces.
-const STEP: f64 = 1e-4;
-
 /// Closer to a pole than this share of a cell, results are extrapolated from further out.
 const POLE: f64 = 0.02;
 
-/// The results at a point, in its own frame.
-#[derive(Clone, Default)]
-struct Values {
-    position: Vec3,
-    axes: [Vec3; 3],
-    displacement: Vec3,
-    rotation: Vec3,
-    strain: Strain,
-    force: Strain,
-    profile: Profile,
-}
-
-impl Values {
-    fn add(&mut self, other: &Self, weight: f64) {
-        self.position += other.position * weight;
-        self.axes.iter_mut().zip(other.axes).for_each(|(sum, axis)| *sum += axis * weight);
-        self.displacement += other.displacement * weight;
-        self.rotation += other.rotation * weight;
-        self.strain += other.strain * weight;
-        self.force += other.force * weight;
-        self.profile.drives.resize(other.profile.drives.len(), Drive::zeros());
-        self.profile
-            .drives
-            .iter_mut()
-            .zip(&other.profile.drives)
-            .for_each(|(sum, own)| *sum += own * weight);
-        self.profile.groups.clone_from(&other.profile.groups);
-        self.profile.readings.resize(other.profile.readings.len(), [0.0; 4]);
-        for (sum, reading) in self.profile.readings.iter_mut().zip(&other.profile.readings) {
-            crate::dense::add_scaled(sum, reading, weight);
-        }
-    }
-}
-
-struct Record {
-    part: usize,
-    spot: Spot,
-    values: Values,
-    temperature: [f64; 2],
-    wall: Wall,
+pub(super) struct Record {
+    pub part: usize,
+    pub spot: Spot,
+    pub values: Values,
+    pub temperature: [f64; 2],
+    pub wall: Wall,
+    /// Whether the wall has turned by a large rotation.
+    pub large: bool,
+    /// The height of a position that was given in space.
+    pub height: Option<f64>,
     /// From the surface's direction 1 to the one that was asked for.
-    angle: f64,
+    pub angle: f64,
 }
 
-pub struct Samples(Vec<Record>);
-
-/// A cell in a state.
-struct Probe<'a> {
-    cell: &'a Cell<'a>,
-    fields: Vec<Coefficients>,
-    translation: Vec3,
-    state: &'a State,
-    loading: &'a Loading<'a>,
-    kept: Option<&'a Readings>,
-    element: usize,
-}
-
-impl<'a> Probe<'a> {
-    /// Points, with the total strain, the section forces and the fibres' readings at each.
-    fn sections(&self, along: [&[f64]; 2]) -> (ShellPoints<'a>, Vec<(Strain, Strain, Profile)>) {
-        let mut points = ShellPoints::new(self.cell, along);
-        let strains = points.output_strains(&self.fields, self.loading, self.state.large);
-        let section = |(k, elastic): (usize, Strain)| {
-            let (mut force, (fibres, free)) =
-                (points.wall(k).stiffness * elastic, points.fibres(self.loading, k));
-            let follows = self.state.readings.is_some();
-            let mut profile = if follows {
-                Profile::new(fibres, &(elastic + free), self.kept, &points.positions[k], &mut force)
-            } else {
-                Profile::default()
-            };
-            if let Some(aged) = self.state.aged.as_ref().filter(|_| self.cell.section().ages()) {
-                let position = points.positions[k];
-                let nodal = |values: &[f64], loading: &Loading| {
-                    let mut point = ShellPoints::new(self.cell, [&position[..1], &position[1..]]);
-                    let strain = point.output_strains(
-                        &self.cell.fields(&self.cell.gather(values)).0,
-                        loading,
-                        false,
-                    )[0];
-                    point.drive(loading, 0, &strain)
-                };
-                let (element, real) = (
-                    (self.element, self.cell.patch.basis().count()),
-                    points.drive(self.loading, k, &elastic),
-                );
-                profile.drives = aged.drives(
-                    self.loading.cases,
-                    element,
-                    &position,
-                    real,
-                    |own| ShellPoints::for_output(self.cell, own),
-                    nodal,
-                );
-                force = points.shares(k).force(&profile.drives);
-            }
-            (elastic + free, force, profile)
-        };
-        let sections = strains.into_iter().enumerate().map(section).collect();
-        (points, sections)
-    }
-}
-
-fn evaluate(probe: &Probe, position: [f64; 2]) -> Values {
-    let (points, mut sections) = probe.sections([&[position[0]], &[position[1]]]);
-    let (frame, fields, (strain, force, profile)) =
-        (&points.frames[0], &probe.fields, sections.swap_remove(0));
-    let (displacement, rotation) = (probe.translation, Vec3::zeros());
-    let mut values = Values {
-        position: frame.position,
-        axes: frame.axes,
-        displacement,
-        rotation,
-        strain,
-        force,
-        profile,
-    };
-    let variables = points.variables(fields)[0];
-    for field in 0..fields.len() {
-        let jet = fetch(&variables, field);
-        if field < 3 {
-            values.displacement[field] += jet[slot::VALUE];
-            values.rotation += (0..2)
-                .map(|axis| frame.spin(axis, field, None) * jet[slot::FIRST[axis]])
-                .sum::<Vec3>();
-        } else {
-            values.rotation += frame.normal().cross(&frame.axes[field - 3]) * jet[slot::VALUE];
-        }
-    }
-    if probe.state.large {
-        values.rotation = rotation_vector(
-            frame,
-            &[&variables.0[variable::SLOPE..][..6], &variables.0[variable::SHEAR..][..2]].concat(),
-        );
-    }
-    if fields.len() == 3 {
-        // A thin shell's shear force is the divergence of its moment.
-        let mut shear = Vec3::zeros();
-        for axis in 0..2 {
-            let along = [position[axis] - STEP, position[axis] + STEP];
-            let across = [position[1 - axis]];
-            let (beside, sections) =
-                probe.sections(crate::geometry::pair(axis, &along[..], &across[..]));
-            for (k, (_, force, _)) in sections.iter().enumerate() {
-                let [a, b, _] = beside.frames[k].axes;
-                let moment: Matrix3<f64> = a * (a * force[3] + b * force[5]).transpose()
-                    + b * (a * force[5] + b * force[4]).transpose();
-                shear += moment * frame.dual(axis) * ((k as f64 - 0.5) / STEP);
-            }
-        }
-        (values.force[6], values.force[7]) = (shear.dot(&frame.axes[0]), shear.dot(&frame.axes[1]));
-    }
-    values
-}
+pub struct Samples(pub(super) Vec<Record>);
 
 /// Positions along an axis of a cell, with weights that give the result at `position`.
 fn stencil(cell: &Cell, axis: usize, position: f64) -> Vec<(f64, f64)> {
@@ -220,12 +79,14 @@ fn record(
     let [along_u, along_v] = [0, 1].map(|axis| point.cells(patch, axis));
     let share = 1.0 / (along_u.len() * along_v.len()) as f64;
     let mut values = Values::default();
+    let element =
+        |[i, j]: [usize; 2]| mesh.cells_before(point.part) + i * patch.axes[1].cells() + j;
     for (&(i, u), &(j, v)) in along_u.iter().flat_map(|u| along_v.iter().map(move |v| (u, v))) {
         let cell = patch.cell([i, j]);
-        let (fields, translation) = cell.fields(&cell.gather(&state.values));
-        let element = mesh.cells_before(point.part) + i * patch.axes[1].cells() + j;
-        let kept = state.readings.as_ref().and_then(|readings| readings[element].as_ref());
-        let probe = Probe { cell: &cell, fields, translation, state, loading, kept, element };
+
+        let probe = Probe::new(&cell, element([i, j]), state, loading);
+        let evaluate =
+            if patch.part.element.is_solid() { column::evaluate } else { shell::evaluate };
         for (u, u_weight) in stencil(&cell, 0, u) {
             for (v, v_weight) in stencil(&cell, 1, v) {
                 values.add(&evaluate(&probe, [u, v]), share * u_weight * v_weight);
@@ -239,6 +100,12 @@ fn record(
     }
     values.axes = values.axes.map(|axis| axis.normalize());
     let (cell, position) = (patch.cell([along_u[0].0, along_v[0].0]), [along_u[0].1, along_v[0].1]);
+    if patch.part.element.is_solid() {
+        balance(&mut values, &cell, position, |index, at| {
+            column::evaluate(&Probe::new(&patch.cell(index), element(index), state, loading), at)
+                .force
+        });
+    }
     let spot = cell.spot(position);
     values.position = patch.part.surface.position(spot.at);
     let along =
@@ -257,6 +124,8 @@ fn record(
         values,
         temperature,
         wall,
+        large: state.large,
+        height: point.height,
         angle: along[1].atan2(along[0]),
     })
 }
@@ -318,64 +187,13 @@ impl Samples {
             let largest = strain.fixed_rows::<3>(0).amax()
                 + strain.fixed_rows::<3>(3).amax() * (top - bottom);
             table.extend([bottom, top, 1e-4 * wall.typical_stiffness()[0] * largest]);
-            table.push(values.profile.yielded());
+            table.push(if values.column.is_empty() {
+                values.profile.yielded()
+            } else {
+                column::yielded(mesh, &self.0[k])
+            });
         }
         table
-    }
-
-    /// Stresses (11, 22, 12, 13, 23) and the plastic strain at each point,
-    /// on the layer's own axes if `material_axes`.
-    pub fn stresses(
-        &self,
-        mesh: &Mesh,
-        level: Level,
-        layer: Option<usize>,
-        material_axes: bool,
-    ) -> Result<Vec<f64>> {
-        let mut table = Vec::new();
-        for Record { part, spot, values, temperature, wall, angle } in &self.0 {
-            let part = &mesh.patches[*part].part;
-            let (section, found) =
-                (&part.zones[part.zone(spot.inside)].section, wall.find(level, layer)?);
-            let angle = if material_axes { section.layers[found.0].angle } else { *angle };
-            let shear = Rotation2::new(-angle)
-                * wall
-                    .shear_shape(found.1)
-                    .component_mul(&Vector2::new(values.force[6], values.force[7]));
-            let [low, high] = [0, 1].map(|k| wall.levels[found.0 + k]);
-            let read = values.profile.at(found.0, ((found.1 - low) / (high - low)).clamp(0.0, 1.0));
-            let (plane, plastic) = read.unwrap_or_else(|| match &values.profile.drives[..] {
-                [] => (wall.stress(section, found, &values.strain, *temperature), 0.0),
-                drives => (aged_stress(section, found, drives), 0.0),
-            });
-            table.extend(
-                (turn_stress(angle) * plane).iter().chain(&shear).chain(&[plastic.max(0.0)]),
-            );
-        }
-        Ok(table)
-    }
-
-    /// The axial stress in one family of smeared bars or ribs, a `share` of the way up them.
-    pub fn smeared_stresses(&self, mesh: &Mesh, index: usize, share: f64) -> Result<Vec<f64>> {
-        let one = |Record { part, spot, values, temperature, wall, .. }: &Record| {
-            let part = &mesh.patches[*part].part;
-            let section = &part.zones[part.zone(spot.inside)].section;
-            let Some(bars) = section.smeared.get(index) else {
-                refuse!(
-                    "index={index} does not exist: the section here has {} families of smeared bars or ribs.",
-                    section.smeared.len()
-                );
-            };
-            let [bottom, top] = wall.faces();
-            let read = values.profile.at(section.layers.len() + index, share).map(|read| read.0[0]);
-            Ok(read.unwrap_or_else(|| match &values.profile.drives[..] {
-                [] => {
-                    bars.stress(section.offset, top - bottom, share, &values.strain, *temperature)
-                }
-                drives => bars.aged_stress(section.offset, top - bottom, share, drives),
-            }))
-        };
-        self.0.iter().map(one).collect()
     }
 
     /// The heights of the faces and interfaces at one point.

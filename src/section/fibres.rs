@@ -45,6 +45,11 @@ pub struct Response {
 }
 
 impl Response {
+    pub fn is_symmetric(&self) -> bool {
+        !self.nonlinear
+            || (self.modulus - self.modulus.transpose()).amax() < 1e-10 * self.modulus.amax()
+    }
+
     pub fn elastic(modulus: &Modulus, strain: &Strain) -> Self {
         let force = modulus * strain;
         Self {

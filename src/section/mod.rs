@@ -3,6 +3,8 @@
 mod fibres;
 mod phases;
 mod profile;
+mod stack;
+mod substance;
 mod wall;
 
 use serde::{Deserialize, Serialize};
@@ -10,6 +12,8 @@ use serde::{Deserialize, Serialize};
 pub use fibres::{Fibre, Fibres, Reading, Response};
 pub use phases::{DRIVE, Drive, SHRINKAGE, Shares, aged_stress, drive};
 pub use profile::Profile;
+pub use stack::{Depth, Slab, Stack};
+pub use substance::Substance;
 pub use wall::{Level, Modulus, Strain, Wall};
 
 use crate::basis::{Smooth, Spot};
@@ -41,7 +45,7 @@ pub struct Smeared {
 impl Smeared {
     /// The centroid's height above the middle of the layers, and the height whose temperature
     /// the bars take. What stands outside the wall takes the wall's mean.
-    fn levers(&self, thickness: f64) -> [f64; 2] {
+    pub fn levers(&self, thickness: f64) -> [f64; 2] {
         let lever = self.anchor * thickness + self.height;
         [lever, if lever.abs() <= thickness / 2.0 { lever } else { 0.0 }]
     }
@@ -115,6 +119,15 @@ impl Section {
 
     pub fn is_uniform(&self) -> bool {
         self.layers.iter().all(|layer| layer.thickness.is_constant())
+    }
+
+    /// The heights of the faces and interfaces above the surface, from the bottom up.
+    pub fn levels(&self, at: Spot) -> Vec<f64> {
+        let mut levels = vec![self.offset - self.thickness(at) / 2.0];
+        for (k, layer) in self.layers.iter().enumerate() {
+            levels.push(levels[k] + layer.thickness.value(at)[0]);
+        }
+        levels
     }
 
     pub fn thickness(&self, at: Spot) -> f64 {

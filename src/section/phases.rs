@@ -51,7 +51,7 @@ impl Smeared {
 }
 
 impl Shares {
-    fn add(&mut self, phase: usize, matrix: SMatrix<f64, DRIVE, DRIVE>) {
+    pub(super) fn add(&mut self, phase: usize, matrix: SMatrix<f64, DRIVE, DRIVE>) {
         match self.0.iter_mut().find(|share| share.0 == phase) {
             Some(share) => share.1 += matrix,
             None => self.0.push((phase, matrix)),

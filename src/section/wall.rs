@@ -17,7 +17,7 @@ pub type Strain = SVector<f64, 8>;
 pub type Modulus = SMatrix<f64, 8, 8>;
 
 /// A height in the wall.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Level {
     /// From 0 at the bottom to 1 at the top, of the wall or of one layer.
@@ -42,11 +42,7 @@ pub struct Wall {
 
 impl Wall {
     pub fn new(section: &Section, at: Spot) -> Self {
-        let thickness = section.thickness(at);
-        let mut levels = vec![section.offset - thickness / 2.0];
-        for (k, layer) in section.layers.iter().enumerate() {
-            levels.push(levels[k] + layer.thickness.value(at)[0]);
-        }
+        let (thickness, levels) = (section.thickness(at), section.levels(at));
         let mut wall = Self {
             levels,
             stiffness: SMatrix::zeros(),

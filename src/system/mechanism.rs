@@ -7,8 +7,8 @@ use faer::{Mat, Side};
 
 use crate::error::{Error, Result, triple};
 use crate::geometry::Vec3;
-use crate::mesh::Junction;
-use crate::model::{Hold, Model, Place};
+use crate::mesh::Mesh;
+use crate::model::{Fibre, Hold, Model, Place};
 
 /// Each part moves by a translation and by a rotation about `centre`, times `size`.
 struct Motions {
@@ -60,8 +60,19 @@ impl Motions {
     }
 }
 
+/// How far along the normal a support acts.
+fn heights(part: &crate::model::Part, hold: &Hold, at: [f64; 2]) -> Vec<f64> {
+    let wall = || crate::section::Wall::new(part.section(at), at.into());
+    match hold.fibre() {
+        _ if !part.element.is_solid() => vec![0.0],
+        None => vec![part.section(at).offset],
+        Some(Fibre::All) => wall().faces().into(),
+        Some(Fibre::At(level)) => vec![wall().find(level, None).map_or(0.0, |found| found.1)],
+    }
+}
+
 /// The motions, and the free ones as columns.
-fn free_motions(model: &Model, junctions: &[Junction]) -> (Motions, Mat<f64>) {
+fn free_motions(model: &Model, mesh: &Mesh) -> (Motions, Mat<f64>) {
     let whole = |part: usize| Place { part, span: model.parts[part].surface.span() };
     let points: Vec<Vec3> = (0..model.parts.len())
         .flat_map(|part| {
@@ -73,17 +84,27 @@ fn free_motions(model: &Model, junctions: &[Junction]) -> (Motions, Mat<f64>) {
     let count = 6 * model.parts.len();
     let mut motions = Motions { centre, size, gram: Mat::zeros(count, count) };
     let (none, unit) = (Vec3::zeros(), |c: usize| Vec3::ith(c, 1.0));
+    // Rings can only slide along their axis, and turn about it if anything twists them.
+    if let Some(spindle) = mesh.spindle() {
+        for (part, c) in (0..model.parts.len()).flat_map(|part| (0..3).map(move |c| (part, c))) {
+            let across = spindle.axis.cross(&unit(c));
+            motions.prevent(&[part], spindle.centre, across, none);
+            motions.prevent(&[part], none, none, if spindle.twists { across } else { unit(c) });
+        }
+    }
     for support in &model.supports {
         let (place, part) = (&support.place, [support.place.part]);
-        for frame in model.frames(place) {
+        for (frame, at) in model.frames(place).into_iter().zip(place.spread(9)) {
             let mut shifts: Vec<Vec3> =
                 support.hold.directions().iter().map(|d| d.at(&frame)).collect();
             if let Hold::Spring(stiffness) = support.hold {
                 shifts.extend((0..3).filter(|&c| stiffness[c] > 0.0).map(unit));
             }
-            shifts
-                .into_iter()
-                .for_each(|shift| motions.prevent(&part, frame.position, shift, none));
+            for height in heights(&model.parts[place.part], &support.hold, at) {
+                shifts.iter().for_each(|&shift| {
+                    motions.prevent(&part, frame.position + frame.normal() * height, shift, none)
+                });
+            }
             support
                 .hold
                 .rotations(place, &frame)
@@ -91,7 +112,7 @@ fn free_motions(model: &Model, junctions: &[Junction]) -> (Motions, Mat<f64>) {
                 .for_each(|turn| motions.prevent(&part, none, none, turn));
         }
     }
-    for junction in junctions {
+    for junction in &mesh.junctions {
         let (line, frames) = (&junction.lines[0], model.frames(&junction.lines[0]));
         for (k, other) in junction.lines.iter().enumerate().skip(1) {
             let rigid = (0..k).find(|&m| junction.labels[m] == junction.labels[k]).zip(line.line());
@@ -119,12 +140,12 @@ fn free_motions(model: &Model, junctions: &[Junction]) -> (Motions, Mat<f64>) {
     (motions, eigen.U().subcols(0, free).to_owned())
 }
 
-pub fn count_rigid_motions(model: &Model, junctions: &[Junction]) -> usize {
-    free_motions(model, junctions).1.ncols()
+pub fn count_rigid_motions(model: &Model, mesh: &Mesh) -> usize {
+    free_motions(model, mesh).1.ncols()
 }
 
-pub fn check_rigid_motions(model: &Model, junctions: &[Junction]) -> Result<()> {
-    let (motions, free) = free_motions(model, junctions);
+pub fn check_rigid_motions(model: &Model, mesh: &Mesh) -> Result<()> {
+    let (motions, free) = free_motions(model, mesh);
     let mut lines = Vec::new();
     for (index, part) in model.parts.iter().enumerate() {
         let modes = (0..free.ncols())
@@ -146,7 +167,7 @@ pub fn check_rigid_motions(model: &Model, junctions: &[Junction]) -> Result<()> 
         return Ok(());
     }
     let mut loose = Vec::new();
-    crate::mesh::warn_of_loose_edges(model, junctions, &mut loose);
+    crate::mesh::warn_of_loose_edges(model, &mesh.junctions, &mut loose);
     lines.extend(
         loose.iter().take(3).map(|text| format!("Note that {}", text.trim_end_matches('.'))),
     );

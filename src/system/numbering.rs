@@ -1,9 +1,11 @@
 //! From the entries of a state vector to equations, which come in one block for each node.
 
+use std::collections::HashMap;
+
 use faer::Mat;
 
 use crate::element::Elements;
-use crate::mesh::{Freedom, Mesh};
+use crate::mesh::{Freedom, Mesh, Patch, Pole};
 
 /// An equation, as a block and a position in it, with a weight.
 #[derive(Clone, Copy, Debug)]
@@ -41,29 +43,19 @@ impl Numbering {
         for patch in &mesh.patches {
             let first_block = sizes.len();
             sizes.resize(first_block + patch.nodes() + patch.poles.len(), 0);
-            let mut tied = std::collections::HashMap::new();
+            let mut tied = HashMap::new();
             for (k, pole) in patch.poles.iter().enumerate() {
-                let block = first_block + patch.nodes() + k;
-                for component in 0..3 {
-                    let index = |function: usize| patch.displacement_freedom(function) + component;
-                    let value = (!held[index(pole.values[0])]).then(|| take(&mut sizes, block));
-                    let gradient: Vec<Term> =
-                        (0..pole.rank).map(|_| take(&mut sizes, block)).collect();
-                    tied.extend(pole.values.iter().map(|&f| (index(f), Vec::from_iter(value))));
-                    tied.extend(pole.zeros.iter().map(|&f| (index(f), Vec::new())));
-                    for (function, weights) in &pole.slopes {
-                        let weighted = gradient
-                            .iter()
-                            .zip(weights)
-                            .map(|(term, &weight)| Term { weight, ..*term });
-                        tied.insert(index(*function), weighted.collect());
-                    }
-                }
+                tie_pole(patch, pole, &held, &mut tied, || {
+                    take(&mut sizes, first_block + patch.nodes() + k)
+                });
             }
+            tie_ring(patch, &mut tied, |node| take(&mut sizes, first_block + node));
+            let is_dropped =
+                |index: usize| patch.dropped.get((index - patch.first) / 3) == Some(&true);
             for (index, node) in (patch.first..).zip(patch.node_of_freedoms()) {
                 match tied.get(&index) {
                     Some(own) => terms.extend(own),
-                    None if held[index] => {}
+                    None if held[index] || is_dropped(index) => {}
                     None => terms.push(take(&mut sizes, first_block + node)),
                 }
                 first_term.push(terms.len());
@@ -149,6 +141,48 @@ impl Numbering {
             self.terms(index).iter().fold(0.0, |sum, t| sum + t.weight * solution[self.equation(t)])
         };
         (0..self.first_term.len() - 1).map(entry).collect()
+    }
+}
+
+/// Gives all nodes of a pole one displacement and one gradient, in each field.
+fn tie_pole(
+    patch: &Patch,
+    pole: &Pole,
+    held: &[bool],
+    tied: &mut HashMap<usize, Vec<Term>>,
+    mut take: impl FnMut() -> Term,
+) {
+    let fields = (0..patch.geometry.len())
+        .step_by(patch.functions())
+        .filter(|first| !patch.dropped[first + pole.values[0]]);
+    for (first, component) in fields.flat_map(|first| (0..3).map(move |c| (first, c))) {
+        let index = |function: usize| patch.displacement_freedom(first + function) + component;
+        let value = (!held[index(pole.values[0])]).then(&mut take);
+        let gradient: Vec<Term> = (0..pole.rank).map(|_| take()).collect();
+        tied.extend(pole.values.iter().map(|&f| (index(f), Vec::from_iter(value))));
+        tied.extend(pole.zeros.iter().map(|&f| (index(f), Vec::new())));
+        for (function, weights) in &pole.slopes {
+            let weighted =
+                gradient.iter().zip(weights).map(|(term, &weight)| Term { weight, ..*term });
+            tied.insert(index(*function), weighted.collect());
+        }
+    }
+}
+
+/// Makes all nodal values of a ring follow the motions of its first meridian.
+fn tie_ring(
+    patch: &Patch,
+    tied: &mut HashMap<usize, Vec<Term>>,
+    mut take: impl FnMut(usize) -> Term,
+) {
+    if patch.spindle.is_some() {
+        tied.extend((patch.first..patch.first + patch.freedoms()).map(|index| (index, Vec::new())));
+    }
+    for (node, motion) in patch.ring_motions() {
+        let term = take(node);
+        motion.into_iter().for_each(|(index, weight)| {
+            tied.entry(index).or_default().push(Term { weight, ..term })
+        });
     }
 }
 

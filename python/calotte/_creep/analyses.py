@@ -87,6 +87,7 @@ def long_term_buckling(
     loaded: float = 28.0,
     until: float = FIFTY_YEARS,
     preload: str | None = None,
+    axisymmetric: bool = False,
 ) -> Buckling:
     """The factors of a lasting load that buckle the perfect structure, by its long-term moduli.
 
@@ -101,5 +102,7 @@ def long_term_buckling(
     held = None if preload is None else description.index("preload", preload)
     data = with_effective_moduli(description, until, loaded)
     return Buckling(
-        case, description, *solve_modes(data, description.index("case", case), held, modes)
+        case,
+        description,
+        *solve_modes(data, description.index("case", case), held, modes, axisymmetric),
     )

@@ -1,5 +1,6 @@
 """Materials split into phases: shares of their stiffness that each follow one scalar law."""
 
+import contextlib
 import copy
 import math
 from collections.abc import Callable, Iterable
@@ -76,9 +77,13 @@ ELASTIC = Phase(((1.0, None, False),))
 
 
 class Split(NamedTuple):
-    """A material's phases: of plane stress, with their moduli; of a bar; and of shear."""
+    """A material's phases: of plane stress and of a solid, with their moduli; of a bar; of shear.
+
+    A solid's strains are (11, 22, twice 12, twice 13, twice 23, 33).
+    """
 
     planes: list[tuple[Phase, Array]]
+    volumes: list[tuple[Phase, Array]]
     axial: Phase
     shear: Phase
 
@@ -111,7 +116,18 @@ def split(material: Material) -> Split | None:
         (areal, young / (2 - 2 * nu) * np.array([[1, 1, 0], [1, 1, 0], [0, 0, 0]])),
         (distorting, young / (2 + 2 * nu) * np.array([[1, -1, 0], [-1, 1, 0], [0, 0, 1]])),
     ]
-    return Split(planes, axial, distorting)
+    # In three dimensions it is a change of volume and a shear.
+    rest: list[Share] = [
+        (-2 * w * (1 + nu) / (1 - 2 * nu), law, elastic) for w, law, elastic in shear
+    ]
+    swelling = _phase([(3 / (1 - 2 * nu), material, False), *rest], material.cast, material)
+    normal = np.array([1, 1, 0, 0, 0, 1])
+    trace = np.outer(normal, normal) / 3
+    volumes = [
+        (swelling, young / (1 - 2 * nu) * trace),
+        (distorting, young / (1 + nu) * (np.diag(1 + normal) / 2 - trace)),
+    ]
+    return Split(planes, volumes, axial, distorting)
 
 
 def _split_orthotropic(material: OrthotropicCreep) -> Split:
@@ -138,31 +154,50 @@ def _split_orthotropic(material: OrthotropicCreep) -> Split:
         (other, rest * np.outer(coupled, coupled)),
         (shear, material.G12 * np.diag(unit[2])),
     ]
-    return Split(planes, first, shear)
+    # A third square is left along the normal, and creeps with the other axis.
+    across, order = material._data()["across"], [a, 1 - a, 5]
+    compliance = np.diag([1 / material.E1, 1 / material.E2, 0, 0, 0, 1 / across["modulus"]])
+    compliance[0, 1] = -material.nu12 / material.E1
+    compliance[:2, 5] = -np.divide(across["poisson"], moduli)
+    compliance += np.triu(compliance, 1).T
+    volumes = [(shear, np.diag([0, 0, material.G12, material.G13, material.G23, 0]))]
+    # A law that is not positive definite is refused where a solid uses it.
+    with contextlib.suppress(np.linalg.LinAlgError):
+        rows = (
+            np.linalg.inv(np.linalg.cholesky(compliance[np.ix_(order, order)])) @ np.eye(6)[order]
+        )
+        phases = (first, second)[a], other, (first, second)[1 - a]
+        volumes += [(phase, np.outer(row, row)) for phase, row in zip(phases, rows, strict=True)]
+    return Split(planes, volumes, first, shear)
 
 
-def rewritten(description: Description, change: Callable[[Data, Split, bool], Data]) -> Data:
-    """The model's data, with ``change(data, split, is_layer)`` added to creeping materials."""
+def rewritten(description: Description, change: Callable[[Data, Split, str], Data]) -> Data:
+    """The model's data, with ``change(data, split, use)`` added to creeping materials.
+
+    `use` is "planes" or "volumes" for the layer of a shell or a solid, and otherwise "bar".
+    """
     data = description.data()
 
-    def rewrite(owner: Data, material: Material, is_layer: bool) -> Data:
+    def rewrite(owner: Data, material: Material, use: str) -> Data:
         found = split(material)
         return (
-            owner | {"material": owner["material"] | change(owner["material"], found, is_layer)}
+            owner | {"material": owner["material"] | change(owner["material"], found, use)}
             if found
             else owner
         )
 
     for part, shell in zip(data["parts"], description.shells, strict=True):
         part["zones"] = []
+        layer = "volumes" if part["element"]["theory"] in ("solid", "ring") else "planes"
         for zone in shell.zones:
             section, materials = copy.copy(zone.data["section"]), iter(zone.materials)
             for group in ("layers", "smeared"):
                 section[group] = [
-                    rewrite(own, next(materials), group == "layers") for own in section[group]
+                    rewrite(own, next(materials), layer if group == "layers" else "bar")
+                    for own in section[group]
                 ]
             part["zones"].append(zone.data | {"section": section})
-    data["ribs"] = [rewrite(rib._data, rib._material, False) for rib in description.ribs]
+    data["ribs"] = [rewrite(rib._data, rib._material, "bar") for rib in description.ribs]
     return data
 
 
@@ -173,14 +208,12 @@ def with_phases(description: Description) -> tuple[Data, list[Phase]]:
     def number(phase: Phase) -> int:
         return numbers.setdefault(phase, len(numbers))
 
-    def change(_: Data, found: Split, is_layer: bool) -> Data:
-        planes = [(number(phase), modulus.tolist()) for phase, modulus in found.planes if is_layer]
-        return {
-            "creep": {
-                "planes": planes,
-                "bar": (0 if is_layer else number(found.axial), number(found.shear)),
-            }
-        }
+    def change(_: Data, found: Split, use: str) -> Data:
+        bar = number(found.axial) if use == "bar" else 0, number(found.shear)
+        creep: Data = {"planes": [], "volumes": [], "bar": bar}
+        if use != "bar":
+            creep[use] = [(number(phase), own.tolist()) for phase, own in getattr(found, use)]
+        return {"creep": creep}
 
     return rewritten(description, change), list(numbers)
 
@@ -191,9 +224,15 @@ def with_effective_moduli(description: Description, t: float, t0: float) -> Data
     def grown(phase: Phase) -> Any:
         return phase.checked(t0, (t - t0) * np.geomspace(1e-6, 1, 50))[-1]
 
-    def change(data: Data, found: Split, _: bool) -> Data:
-        compliance = np.linalg.inv(sum(modulus / grown(phase) for phase, modulus in found.planes))
+    def change(data: Data, found: Split, use: str) -> Data:
+        shares = found.volumes if use == "volumes" else found.planes
+        compliance = np.linalg.pinv(sum(modulus / grown(phase) for phase, modulus in shares))
+        across = {
+            "modulus": float(1 / compliance[-1, -1]),
+            "poisson": (-compliance[:2, -1] / compliance.diagonal()[:2]).tolist(),
+        }
         return {
+            "across": data["across"] | (across if use == "volumes" else {}),
             "moduli": (1 / compliance.diagonal()[:2]).tolist(),
             "poisson": float(-compliance[0, 1] / compliance[0, 0]),
             "shear_moduli": [float(own / grown(found.shear)) for own in data["shear_moduli"]],

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._places import Place, Rib
 from .._tendons import Tendon
-from . import diagram, surfaces, thickness
+from . import cut, diagram, surfaces, thickness
 from .common import Quantity
 
 if TYPE_CHECKING:
@@ -64,6 +64,22 @@ class Plots:
         names = list(quantity) if isinstance(quantity, list | tuple) and quantity else [quantity]
         wanted = [Quantity(name, None, None, axis, scale, unit) for name in names]
         return thickness.draw(self._result, point, wanted, on, ax)
+
+    def cut(
+        self,
+        line: Place | Sequence[Place],
+        quantity: str = "von_mises",
+        *,
+        axis: "str | Point | None" = None,
+        scale: float = 1.0,
+        unit: str | None = None,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """A stress in colour on the cut through the wall along a plane line, or several.
+
+        It is drawn to scale, so give a thin wall a short line: ``wall.line(u=0, v=(1.9, 2))``.
+        """
+        return cut.draw(self._result, line, Quantity(quantity, None, None, axis, scale, unit), ax)
 
     def contour(
         self,

@@ -26,7 +26,7 @@ def _on_grid(sample: Sample, values: Array) -> Array:
     return values.reshape(*sample._samples.shape, *values.shape[1:])
 
 
-def _colours(grids: list[Array]) -> ScalarMappable:
+def colours_for(grids: list[Array]) -> ScalarMappable:
     """Bands of colour: white at zero if the values have both signs."""
     low, high = min(grid.min() for grid in grids), max(grid.max() for grid in grids)
     largest = max(-low, high) or 1.0
@@ -42,9 +42,25 @@ def _colours(grids: list[Array]) -> ScalarMappable:
     return ScalarMappable(BoundaryNorm(levels, len(bands), clip=True), colours)
 
 
-def _add_bar(ax: Axes, colours: ScalarMappable, label: str) -> None:
+def add_bar(ax: Axes, colours: ScalarMappable, label: str) -> None:
+    """Draw the scale of colours."""
     bar = ax.figure.colorbar(colours, ax=ax, shrink=0.75, pad=0.1 if ax.name == "3d" else 0.03)
     bar.set_label(label, parse_math=False)
+
+
+def title(name: str, grids: list[Array]) -> str:
+    """A name with the range of some values."""
+    low, high = (
+        common.figure_text(pick(pick(grid.ravel()) for grid in grids)) for pick in (min, max)
+    )
+    return f"{name}: from {low} to {high}"
+
+
+def fill(ax: Axes, plan: Array, grid: Array, colours: ScalarMappable) -> None:
+    """Draw bands of colour on a grid of points in the plane."""
+    bands = np.asarray(getattr(colours.norm, "boundaries", ()))
+    clipped = grid.clip(*bands[[0, -1]])
+    ax.contourf(plan[..., 0], plan[..., 1], clipped, bands, cmap=colours.cmap, norm=colours.norm)
 
 
 def _refined(grid: Array, shape: tuple[int, ...]) -> Array:
@@ -97,30 +113,19 @@ def draw_contour(
         flat = warp < 1e-9 if ax is None else getattr(ax, "name", "") != "3d"
     if _checks.flag("flat", flat) and warp >= 1e-9 and len(places) > 1:
         raise ModelError('only one curved part can be drawn flat. Name it: contour(part, "M22").')
-    drawn, colours = common.axes(ax, solid=not flat), _colours(values)
-    low, high = (
-        common.figure_text(pick(pick(grid.ravel()) for grid in values)) for pick in (min, max)
-    )
-    title = f"{result.name}: from {low} to {high}"
+    drawn, colours = common.axes(ax, solid=not flat), colours_for(values)
+    heading = title(result.name, values)
     if flat:
         for sample, shape, grid in zip(samples, shapes, values, strict=True):
             plan = shape @ directions.T if warp < 1e-9 else _on_grid(sample, sample._raw("uv"))
-            bands = np.asarray(getattr(colours.norm, "boundaries", ()))
-            drawn.contourf(
-                plan[..., 0],
-                plan[..., 1],
-                grid.clip(*bands[[0, -1]]),
-                bands,
-                cmap=colours.cmap,
-                norm=colours.norm,
-            )
+            fill(drawn, plan, grid, colours)
         drawn.set_aspect("equal" if warp < 1e-9 else "auto")
-        common.name(drawn, title, *(names if warp < 1e-9 else "uv"))
+        common.name(drawn, heading, *(names if warp < 1e-9 else "uv"))
     else:
         _paint(drawn, shapes, values, colours)
         common.frame(drawn, points)
-        common.name(drawn, title)
-    _add_bar(
+        common.name(drawn, heading)
+    add_bar(
         drawn,
         colours,
         wanted.label + (", worse face" if len(levels) > 1 else f", {levels[0]}" * bool(levels[0])),
@@ -146,7 +151,7 @@ def draw_deformed(result: "Response", scale: float | None, ax: Axes | None) -> A
         # Displacements that are large already are drawn as they are.
         scale = 1.0 if scale < 3 and hasattr(result, "stable") else scale
     scale = _checks.positive("scale", scale)
-    drawn, colours = common.axes(ax, solid=True), _colours(sizes)
+    drawn, colours = common.axes(ax, solid=True), colours_for(sizes)
     moved = [shape + scale * shift for shape, shift in zip(shapes, shifts, strict=True)]
     _paint(drawn, moved, sizes, colours)
     edges = [border for shape in shapes for border in _borders(shape)]
@@ -160,6 +165,6 @@ def draw_deformed(result: "Response", scale: float | None, ax: Axes | None) -> A
         f"{result.name}: displacements \N{MULTIPLICATION SIGN} {scale:g}, largest "
         f"{common.figure_text(largest)}",
     )
-    _add_bar(drawn, colours, "displacement")
+    add_bar(drawn, colours, "displacement")
     finished: Axes = drawn
     return finished

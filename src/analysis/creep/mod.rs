@@ -90,7 +90,7 @@ impl Creep {
         memory: f64,
         interrupt: &Interrupt,
     ) -> Result<Self> {
-        check_rigid_motions(&model, &mesh.junctions)?;
+        check_rigid_motions(&model, &mesh)?;
         let enforcement = if large { Enforcement::Nonlinear } else { Enforcement::Multipliers };
         let system = System::new(model.into(), mesh, enforcement, memory, interrupt)?;
         system.check_memory([1, phases + 4, 100], memory)?;

@@ -1,0 +1,88 @@
+"""A verification case, and the comparisons that it makes."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import calotte as cl
+
+PI = np.pi
+
+
+class Check(NamedTuple):
+    """One result beside its reference. The error is a share of `scale`."""
+
+    quantity: str
+    reference: float
+    result: float
+    tolerance: float
+    scale: float
+
+    @property
+    def error(self) -> float:
+        """The signed error."""
+        return (self.result - self.reference) / self.scale
+
+    @property
+    def passes(self) -> bool:
+        """Whether it is within the tolerance."""
+        return abs(self.error) <= self.tolerance
+
+
+Checks = Iterator[Check]
+
+
+class Case(NamedTuple):
+    """A problem, and where its reference values come from."""
+
+    title: str
+    source: str
+    run: Callable[[], Checks]
+
+
+CASES: dict[str, Case] = {}
+
+
+def case(title: str, source: str) -> Callable[[Callable[[], Checks]], Callable[[], Checks]]:
+    """Register a function as a case, under its own name."""
+
+    def register(run: Callable[[], Checks]) -> Callable[[], Checks]:
+        CASES[run.__name__] = Case(title, source, run)
+        return run
+
+    return register
+
+
+def check(
+    quantity: str, reference: float, result: Any, tolerance: float, scale: float = 0
+) -> Check:
+    """A comparison, relative to the reference unless a `scale` is given."""
+    return Check(quantity, float(reference), float(result), tolerance, scale or reference)
+
+
+def worst(
+    quantity: str,
+    references: Iterable[float],
+    results: Iterable[Any],
+    tolerance: float,
+    scale: float = 0,
+) -> Check:
+    """The worst of several comparisons."""
+    pairs = zip(references, results, strict=True)
+    checks = (check(quantity, *pair, tolerance, scale) for pair in pairs)
+    return max(checks, key=lambda own: (not own.passes, abs(own.error)))
+
+
+def one_part(
+    surface: cl.Surface, section: cl.Section, divisions: Any = None, element: Any = None
+) -> tuple[cl.Model, cl.Part]:
+    """A model of one part."""
+    model = cl.Model()
+    return model, model.add_shell(surface, section, divisions, element=element)
+
+
+def solve(model: cl.Model) -> cl.Result:
+    """The static result of a model's only case."""
+    (result,) = cl.static(model).values()
+    return result

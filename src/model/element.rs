@@ -1,0 +1,72 @@
+//! The choice of element for a part.
+
+use serde::{Deserialize, Serialize};
+
+use crate::basis::Hermite;
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct Element {
+    pub theory: Theory,
+    pub degree: u8,
+    /// Whether the nodes have all the cross derivatives.
+    pub complete: bool,
+    /// Whether components in the surface's own frame are interpolated, and not vectors.
+    pub scalar: bool,
+    pub formulation: Formulation,
+    /// The number of solid elements through each layer.
+    pub through: usize,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Theory {
+    Kirchhoff,
+    Timoshenko,
+    Solid,
+    Ring,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Formulation {
+    Displacement,
+    Mixed,
+    ThreeField,
+}
+
+impl Element {
+    /// The functions along v, through a solid, and along u except round a ring.
+    pub fn basis(&self) -> Hermite {
+        match self.degree {
+            1 => Hermite::Linear,
+            3 => Hermite::Cubic,
+            _ => Hermite::Quintic,
+        }
+    }
+
+    pub fn basis_along(&self, axis: usize) -> Hermite {
+        if self.is_ring() && axis == 0 { Hermite::Circle } else { self.basis() }
+    }
+
+    /// Three displacements of the surface, and two shear angles if the theory has them.
+    pub fn fields(&self) -> usize {
+        if self.has_shear() { 5 } else { 3 }
+    }
+
+    pub fn has_shear(&self) -> bool {
+        self.theory == Theory::Timoshenko
+    }
+
+    pub fn is_solid(&self) -> bool {
+        matches!(self.theory, Theory::Solid | Theory::Ring)
+    }
+
+    pub fn is_ring(&self) -> bool {
+        self.theory == Theory::Ring
+    }
+
+    /// Whether the nodes have the derivative of these orders along u, along v and through the wall.
+    pub fn keeps(&self, [i, j, k]: [usize; 3]) -> bool {
+        self.complete || (if self.is_ring() { 0 } else { i }) + j + k < self.basis().order()
+    }
+}

@@ -1,0 +1,161 @@
+//! Stresses at any height in the wall, and their linearisation across it.
+
+use nalgebra::{Rotation3, Vector2, Vector6};
+use serde::Deserialize;
+
+use super::column::{self, Level as Row};
+use super::sample::{Record, Samples};
+use crate::basis::gauss;
+use crate::element::LEVELS;
+use crate::error::{Result, refuse};
+use crate::material::turn_solid_strain;
+use crate::mesh::{Mesh, Patch};
+use crate::section::{Level, Section, aged_stress};
+
+/// Stresses (11, 22, 12, 13, 23, 33), the plastic strain, the position and the displacement.
+pub const STRESS_WIDTH: usize = 13;
+
+/// A share of the stress.
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Total,
+    /// The mean through the wall.
+    Membrane,
+    /// The straight line with no mean and the same moment. Only stresses along the wall have one.
+    Bending,
+    /// Those two together, and what they leave.
+    Linear,
+    Peak,
+}
+
+impl Record {
+    fn section<'a>(&self, patch: &'a Patch) -> &'a Section {
+        patch.part.section(self.spot.inside)
+    }
+
+    /// The results at a height in a layer, along the surface's own directions.
+    fn at(&self, patch: &Patch, found: (usize, f64)) -> Row {
+        let (Self { values, wall, .. }, section) = (self, self.section(patch));
+        if let Some(stack) = patch.stacks.get(patch.part.zone(self.spot.inside)) {
+            return column::at(&values.column, stack.find(found, &wall.levels));
+        }
+        let shear = wall
+            .shear_shape(found.1)
+            .component_mul(&Vector2::new(values.force[6], values.force[7]));
+        let [low, high] = [0, 1].map(|k| wall.levels[found.0 + k]);
+        let read = values.profile.at(found.0, ((found.1 - low) / (high - low)).clamp(0.0, 1.0));
+        let (s, flow) = read.unwrap_or_else(|| match &values.profile.drives[..] {
+            [] => (wall.stress(section, found, &values.strain, self.temperature), 0.0),
+            drives => (aged_stress(section, found, drives), 0.0),
+        });
+        let arm = values.axes[2] * found.1;
+        let swing = if self.large {
+            Rotation3::new(values.rotation) * arm - arm
+        } else {
+            values.rotation.cross(&arm)
+        };
+        column::level(
+            &[s[0], s[1], s[2], shear[0], shear[1], 0.0],
+            flow,
+            &(values.position + arm),
+            &(values.displacement + swing),
+        )
+    }
+
+    /// The membrane stress, and the bending stress at height `z`.
+    fn linearised(&self, patch: &Patch, z: f64) -> [Vector6<f64>; 2] {
+        let ([bottom, top], mut sums) = (self.wall.faces(), [Vector6::zeros(); 2]);
+        let (middle, thickness) = ((bottom + top) / 2.0, top - bottom);
+        // The panels end on every level at which a yielded layer's stress is known.
+        let panels =
+            if patch.stacks.is_empty() { 24 } else { (LEVELS - 1) * patch.part.element.through };
+        for (layer, faces) in self.wall.levels.windows(2).enumerate() {
+            let depth = (faces[1] - faces[0]) / panels as f64;
+            for (panel, (x, weight)) in
+                (0..panels).flat_map(|panel| gauss(2).iter().map(move |point| (panel, point)))
+            {
+                let height = faces[0] + (panel as f64 + x) * depth;
+                let stress = self.at(patch, (layer, height)).fixed_rows::<6>(0)
+                    * (weight * depth / thickness);
+                sums[0] += stress;
+                sums[1] +=
+                    stress * (12.0 * (height - middle) * (z - middle) / (thickness * thickness));
+            }
+        }
+        sums[1].fixed_rows_mut::<3>(3).fill(0.0);
+        sums
+    }
+}
+
+impl Samples {
+    /// A row for each point, on the layer's own axes if `material_axes`. Without a level, each
+    /// point is at the height at which it was given.
+    pub fn stresses(
+        &self,
+        mesh: &Mesh,
+        level: Option<Level>,
+        layer: Option<usize>,
+        material_axes: bool,
+        kind: Kind,
+    ) -> Result<Vec<f64>> {
+        let mut table = Vec::new();
+        for record in &self.0 {
+            let (patch, [bottom, top]) = (&mesh.patches[record.part], record.wall.faces());
+            let Some(level) = level.or(record.height.map(|z| Level::Height(z.clamp(bottom, top))))
+            else {
+                refuse!(
+                    "a stress needs z: \"top\", \"mid\", \"bottom\" or a height. Only a position (x, y, z) has a height of its own."
+                );
+            };
+            let found = record.wall.find(level, layer)?;
+            let mut row = record.at(patch, found);
+            let mut stress: Vector6<f64> = row.fixed_rows::<6>(0).into();
+            if kind != Kind::Total {
+                let [membrane, bending] = record.linearised(patch, found.1);
+                stress = match kind {
+                    Kind::Membrane => membrane,
+                    Kind::Bending => bending,
+                    Kind::Linear => membrane + bending,
+                    _ => stress - membrane - bending,
+                };
+            }
+            let angle = if material_axes {
+                record.section(patch).layers[found.0].angle
+            } else {
+                record.angle
+            };
+            row.fixed_rows_mut::<6>(0).copy_from(&turn_solid_strain(-angle).tr_mul(&stress));
+            row[6] = row[6].max(0.0);
+            table.extend(&row);
+        }
+        Ok(table)
+    }
+
+    /// The axial stress in one family of smeared bars or ribs, a `share` of the way up them.
+    pub fn smeared_stresses(&self, mesh: &Mesh, index: usize, share: f64) -> Result<Vec<f64>> {
+        let one = |record: &Record| {
+            let (Record { values, temperature, wall, .. }, section) =
+                (record, record.section(&mesh.patches[record.part]));
+            let Some(bars) = section.smeared.get(index) else {
+                refuse!(
+                    "index={index} does not exist: the section here has {} families of smeared bars or ribs.",
+                    section.smeared.len()
+                );
+            };
+            if !values.column.is_empty() {
+                let own = values.column[values.column.len() - section.smeared.len() + index];
+                return Ok(own[0] + own[1]);
+            }
+            let [bottom, top] = wall.faces();
+            let read = values.profile.at(section.layers.len() + index, share).map(|read| read.0[0]);
+            Ok(read.unwrap_or_else(|| match &values.profile.drives[..] {
+                [] => {
+                    bars.stress(section.offset, top - bottom, share, &values.strain, *temperature)
+                }
+                drives => bars.aged_stress(section.offset, top - bottom, share, drives),
+            }))
+        };
+        self.0.iter().map(one).collect()
+    }
+}
