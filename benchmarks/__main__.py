@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-GROUPS = ("linear", "structures", "stability", "creep")
+GROUPS = ("linear", "structures", "stability", "creep", "solids")
 
 for group in sys.argv[1:] or GROUPS:
     if group not in GROUPS:

@@ -1,5 +1,7 @@
 """Solids and rings in stability, large displacement, plasticity and creep."""
 
+from itertools import pairwise
+
 import calotte as cl
 import numpy as np
 import pytest
@@ -21,7 +23,7 @@ def strip(material, thickness=0.02, divisions=(4, 1), **options):
 
 def is_quadratic(state):
     errors = state.errors[state.errors > 1e-7]
-    return all(b < 30 * a**1.7 or a < 1e-4 for a, b in zip(errors[1:], errors[2:], strict=False))
+    return all(b < 30 * a**1.7 or a < 1e-4 for a, b in pairwise(errors[1:]))
 
 
 def test_a_plate_buckles_and_vibrates():

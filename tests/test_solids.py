@@ -78,9 +78,10 @@ def test_patch_of_rings_that_reach_the_axis(options):
     model.case("p").line_load(part.edge("v0"), lambda x, y, z: (3e5 * x, 3e5 * y, 0))
     model.case("p").pressure(part, 2e6, side="bottom").pressure(part, -2e6, side="top")
     stress = solve(model).at(part, count=5).stress(0.1)
-    assert approx(
-        np.tile([1e6, 1e6, -2e6, 0], (25, 1)), abs=1
-    ) == np.array([stress.s11, stress.s22, stress.s33, stress.s23]).T
+    assert (
+        approx(np.tile([1e6, 1e6, -2e6, 0], (25, 1)), abs=1)
+        == np.array([stress.s11, stress.s22, stress.s33, stress.s23]).T
+    )
 
 
 @published

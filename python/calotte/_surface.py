@@ -55,9 +55,9 @@ class Surface:
                 "its own; where a slope is infinite, use an angle as the parameter."
             ) from None
 
-    def _adopt(self, field: Field) -> None:
+    def _adopt(self, field: Field, unmoved: _core.Surface | None = None) -> None:
         self._field = field
-        self._core = _core.Surface(field.data())
+        self._core = unmoved.moved(field.data()) if unmoved else _core.Surface(field.data())
         self._data = self._core.data()
 
     @property
@@ -114,7 +114,7 @@ class Surface:
             turned[:, 0, 0] += shift
             panels.append(Panel(span, turned))
         result = copy.copy(self)
-        result._adopt(self._field._replace(panels=tuple(panels)))
+        result._adopt(self._field._replace(panels=tuple(panels)), self._core)
         return result
 
     def __repr__(self) -> str:

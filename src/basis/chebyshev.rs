@@ -32,22 +32,20 @@ impl Panel {
         terms
     }
 
-    /// Sums the series along u: for each component and term along v, the derivatives along u.
-    fn contract<const N: usize>(&self, u: f64) -> Vec<[f64; N]> {
+    /// Sums the series along u: for each component, derivative along u, and term along v.
+    fn contract<const N: usize>(&self, u: f64) -> Vec<f64> {
         let (along_u, [m, n]) = (self.series::<N>(0, u), self.terms);
-        let mut sums = vec![[0.0; N]; self.coefficients.len() / m];
-        for (table, sums) in self.coefficients.chunks(m * n).zip(sums.chunks_mut(n)) {
-            for (row, term) in table.chunks(n).zip(&along_u) {
-                for (sum, c) in sums.iter_mut().zip(row) {
-                    (0..N).for_each(|i| sum[i] += c * term[i]);
-                }
+        let mut sums = vec![0.0; N * self.coefficients.len() / m];
+        for (k, sums) in sums.chunks_exact_mut(n).enumerate() {
+            for (row, term) in self.coefficients[k / N * m * n..].chunks_exact(n).zip(&along_u) {
+                sums.iter_mut().zip(row).for_each(|(sum, c)| *sum += c * term[k % N]);
             }
         }
         sums
     }
 
     pub fn derivatives<const N: usize>(&self, at: [f64; 2]) -> Derivatives<N> {
-        finish(&self.contract(at[0]), &self.series(1, at[1]))
+        finish(&self.contract::<N>(at[0]), &self.series(1, at[1]))
     }
 
     pub fn value(&self, at: [f64; 2]) -> [f64; 3] {
@@ -63,14 +61,14 @@ impl Panel {
 /// function lacks are zero.
 pub type Derivatives<const N: usize> = [[[f64; 3]; N]; N];
 
-fn finish<const N: usize>(contracted: &[[f64; N]], along_v: &[[f64; N]]) -> Derivatives<N> {
+fn finish<const N: usize>(contracted: &[f64], along_v: &[[f64; N]]) -> Derivatives<N> {
     let mut result = [[[0.0; 3]; N]; N];
-    for (component, sums) in contracted.chunks(along_v.len()).enumerate() {
-        for (u, v) in sums.iter().zip(along_v) {
-            for i in 0..N {
-                (0..N).for_each(|j| result[i][j][component] += u[i] * v[j]);
-            }
-        }
+    for (k, sums) in contracted.chunks_exact(along_v.len()).enumerate() {
+        let mut total = [0.0; N];
+        sums.iter()
+            .zip(along_v)
+            .for_each(|(sum, term)| crate::dense::add_scaled(&mut total, term, *sum));
+        (0..N).for_each(|j| result[k % N][j][k / N] = total[j]);
     }
     result
 }
@@ -127,7 +125,7 @@ impl Smooth {
                 .collect();
             for u in rows {
                 for (panel, series) in &runs {
-                    let contracted = panel.contract(u[0]);
+                    let contracted = panel.contract::<N>(u[0]);
                     result.extend(series.iter().map(|along_v| finish(&contracted, along_v)));
                 }
             }

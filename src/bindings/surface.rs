@@ -20,6 +20,11 @@ impl Surface {
         runner::run(py, |_| geometry::Surface::new(shape)).map(Self)
     }
 
+    /// The same surface, in a shape that has been moved rigidly.
+    fn moved(&self, shape: &Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(Self(self.0.moved(read(shape)?)))
+    }
+
     fn data<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         write(py, &self.0)
     }

@@ -51,7 +51,7 @@ impl Finder<'_> {
             if found.1 < best.1 {
                 best = found;
             }
-            if best.1 < 1e-12 * self.surface.size {
+            if best.1 < 1e-9 * self.surface.size {
                 break;
             }
         }
@@ -73,6 +73,11 @@ impl Finder<'_> {
                 let tangent = frame.tangents[free];
                 step = pair(free, tangent.dot(&miss) / tangent.norm_squared(), 0.0);
             }
+            if (frame.tangents[0] * step[0] + frame.tangents[1] * step[1]).norm()
+                < 1e-7 * distance + 1e-15 * self.surface.size
+            {
+                break;
+            }
             let better = (0..8).find_map(|halvings| {
                 let trial = [0, 1].map(|axis| {
                     let [from, to] = self.span[axis];
@@ -84,9 +89,6 @@ impl Finder<'_> {
             match better {
                 Some(found) => (at, distance) = found,
                 None => break,
-            }
-            if distance < 1e-15 * self.surface.size {
-                break;
             }
         }
         (at, distance)

@@ -71,6 +71,11 @@ impl Surface {
         Ok(surface)
     }
 
+    /// A copy whose `shape` has been moved rigidly, and so needs no new checks.
+    pub fn moved(&self, shape: Smooth) -> Self {
+        Self { shape, ..self.clone() }
+    }
+
     pub fn span(&self) -> Span {
         self.shape.span()
     }

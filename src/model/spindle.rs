@@ -54,13 +54,14 @@ impl Spindle {
     }
 }
 
-/// The point of the first meridian whose circle is the largest.
+/// A point of the first meridian that is well off the axis.
 fn widest(part: &Part) -> [f64; 2] {
     let ([from, to], surface) = (part.surface.span()[0], &part.surface);
     let width =
         |v: &f64| (surface.position([from, *v]) - surface.position([(from + to) / 2.0, *v])).norm();
-    let survey = surface.shape.survey(1).into_iter();
-    [from, survey.max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0.0)]
+    let survey = Place { part: 0, span: surface.span() };
+    let candidates = [0.1, 0.45, 0.9].map(|share| survey.at(share)[1]).map(|v| (width(&v), v));
+    [from, candidates.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1]
 }
 
 /// The parts of a vector round the axis and in the meridian's plane, at their largest.

@@ -76,7 +76,7 @@ def lame() -> Checks:
 
 
 def sandwich_model(divisions: Any, plane_strain: bool = False) -> tuple[cl.Model, cl.Part]:
-    """Kiselev, Gureeva & Kiseleva's cantilever. Plane stress is plane strain with other constants."""
+    """Kiselev, Gureeva & Kiseleva's cantilever. Plane stress is a change of constants."""
     face, core = (
         cl.Elastic(E, nu)
         if plane_strain
@@ -306,24 +306,23 @@ def mixed_sphere() -> Checks:
 
 @case("Perfectly plastic pipe, outer radius twice the inner", "Closed form")
 def plastic_pipe() -> Checks:
-    """In plane strain, once its bore has grown by 30 times the yield strain."""
+    """In plane strain, once its radius has grown by over ten times the yield strain."""
     material = cl.Plastic(cl.Curve([0, 1e-3, 1], [0, 2e8, 2e8]), 0.3)
     for element, u in ((cl.Ring(through=4), 2 * PI), (cl.Solid(through=4), 0.2)):
         model, part = one_part(
             cl.Cylinder(1.5, 0.2, u=(0, u)), cl.Section(material, 1), (1, 1), element
         )
-        for edge, normal in [
-            ("v0", "z"),
-            ("v1", "z"),
-            *[("u0", "y"), ("u1", (-np.sin(u), np.cos(u), 0))] * (u < 1),
-        ]:
-            model.symmetry(part.edge(edge), normal)
+        for edge in ("v0", "v1"):
+            model.symmetry(part.edge(edge), "z")
+        if u < 1:
+            model.symmetry(part.edge("u0"), "y")
+            model.symmetry(part.edge("u1"), (-np.sin(u), np.cos(u), 0))
         model.case("p").pressure(part, 1e8, side="bottom")
-        bore = part.point(0, 0)
+
         path = cl.arc_length(
             model,
             "p",
-            lambda state, at=bore: state.at(at).w > 0.02,
+            lambda state: abs(state.displacement).max() > 0.02,
             large_displacement=False,
             progress=False,
         )

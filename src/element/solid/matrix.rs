@@ -1,10 +1,12 @@
 //! The matrices of a solid's cell.
 
-use faer::Mat;
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 use nalgebra::{Matrix3, SMatrix, SVector};
 
 use super::filter::Filter;
 use super::points::{SolidPoints, tensor};
+use crate::dense::add_scaled;
 use crate::element::product;
 use crate::geometry::Vec3;
 use crate::section::{Depth, Modulus, Strain};
@@ -21,7 +23,7 @@ pub struct Integrands<'a> {
 impl SolidPoints<'_> {
     /// Integrates a density over `S` derivatives of the displacement, `N = 3 S` variables in all.
     /// Each derivative is given by its slot along the wall and its order through it. The sums go
-    /// through the wall first, so one product does the rest.
+    /// along the wall at each level, and then through it.
     fn integrate<const S: usize, const N: usize>(
         &self,
         slots: [[usize; 2]; S],
@@ -30,49 +32,82 @@ impl SolidPoints<'_> {
     ) -> Mat<f64> {
         let (fields, count, fibres) =
             (self.volume.stack.fields(), self.volume.locals.len(), self.volume.frames.len());
-        let pairs: Vec<[usize; 2]> = (0..fields)
-            .flat_map(|l| (if symmetric { l } else { 0 }..fields).map(move |k| [k, l]))
-            .collect();
-        // A column for each fibre and pair of slots; a row for each pair of fields and of components.
-        let mut sums = Mat::zeros(9 * pairs.len(), fibres * S * S);
+        let functions: Vec<&Vec<[f64; 2]>> =
+            self.groups.iter().flat_map(|group| &group.functions).collect();
+        // The pairs of derivatives, sorted by their orders through the wall.
+        let mut kinds: Vec<[usize; 2]> = (0..S * S).map(|k| [k / S, k % S]).collect();
+        let orders = |kind: &[usize; 2]| kind.map(|s| slots[s][1]);
+        kinds.sort_by_key(orders);
+        // A row for each kind and fibre; a column for each level and pair of components.
+        let mut densities = Mat::zeros(S * S * fibres, 9 * functions.len());
         for (index, point) in self.points.iter().enumerate() {
-            let (Some(density), functions) = (density(index), self.functions(point)) else {
-                continue;
-            };
-            for (s, t) in (0..S * S).map(|k| (k / S, k % S)) {
-                let block: [f64; 9] =
-                    std::array::from_fn(|k| density[(3 * s + k % 3, 3 * t + k / 3)]);
-                let column = sums.col_as_slice_mut((point.fibre * S + s) * S + t);
-                for (sum, [k, l]) in column.as_chunks_mut().0.iter_mut().zip(&pairs) {
-                    crate::dense::add_scaled(
-                        sum,
-                        &block,
-                        functions[*k][slots[s][1]] * functions[*l][slots[t][1]],
-                    );
-                }
+            let Some(density) = density(index) else { continue };
+            let level = self.groups[point.group].points.start / fibres + point.level;
+            for k in 0..9 {
+                let column = densities.col_as_slice_mut(9 * level + k);
+                kinds.iter().enumerate().for_each(|(row, [s, t])| {
+                    column[row * fibres + point.fibre] = density[(3 * s + k % 3, 3 * t + k / 3)]
+                });
             }
         }
-        let mut shapes = Mat::zeros(count * count, fibres * S * S);
-        for k in 0..fibres * S * S {
-            let (own, s, t) =
-                (self.volume.shapes_at(k / (S * S)), slots[k / S % S][0], slots[k % S][0]);
+        let mut shapes = Mat::zeros(count * count, S * S * fibres);
+        for k in 0..S * S * fibres {
+            let (own, [s, t]) =
+                (self.volume.shapes_at(k % fibres), kinds[k / fibres].map(|s| slots[s][0]));
             for (run, right) in shapes.col_as_slice_mut(k).chunks_mut(count).zip(own) {
                 run.iter_mut().zip(own).for_each(|(entry, left)| *entry = left[s] * right[t]);
             }
         }
-        let (blocks, mut matrix) = (
-            product(shapes.as_ref(), sums.transpose()),
-            Mat::zeros(self.volume.size(), self.volume.size()),
-        );
-        for index in 0..blocks.ncols() {
-            let ([k, l], block) = (
-                pairs[index / 9],
-                faer::MatRef::from_column_major_slice(blocks.col_as_slice(index), count, count),
+        let classes: Vec<_> = kinds.chunk_by(|a, b| orders(a) == orders(b)).collect();
+        let (height, mut first) = (9 * count * count, 0);
+        let mut at_levels = vec![0.0; classes.len() * functions.len() * height];
+        for (class, out) in classes.iter().zip(at_levels.chunks_mut(functions.len() * height)) {
+            let (out, rows) = (
+                MatMut::from_column_major_slice_mut(out, count * count, 9 * functions.len()),
+                class.len() * fibres,
             );
-            let (row, column) = ((3 * k + index % 3) * count, (3 * l + index / 3 % 3) * count);
-            matrix.submatrix_mut(row, column, count, count).copy_from(block);
-            if symmetric && k != l {
-                matrix.submatrix_mut(column, row, count, count).copy_from(block.transpose());
+            matmul(
+                out,
+                Accum::Replace,
+                shapes.subcols(first, rows),
+                densities.subrows(first, rows),
+                1.0,
+                Par::Seq,
+            );
+            first += rows;
+        }
+        let at_levels =
+            MatRef::from_column_major_slice(&at_levels, height, classes.len() * functions.len());
+        let mut matrix = Mat::zeros(self.volume.size(), self.volume.size());
+        for l in 0..fields {
+            let lowest = if symmetric { l } else { 0 };
+            let through = |row: usize, k: usize| {
+                let ([p, q], own) =
+                    (orders(&classes[row / functions.len()][0]), functions[row % functions.len()]);
+                own[lowest + k][p] * own[l][q]
+            };
+            let blocks = product(
+                at_levels,
+                Mat::from_fn(at_levels.ncols(), fields - lowest, through).as_ref(),
+            );
+            for (k, (index, block)) in (lowest..fields).flat_map(|k| {
+                blocks
+                    .col_as_slice(k - lowest)
+                    .chunks(count * count)
+                    .enumerate()
+                    .map(move |own| (k, own))
+            }) {
+                let (row, column) = ((3 * k + index % 3) * count, (3 * l + index / 3) * count);
+                for j in 0..count {
+                    matrix.col_as_slice_mut(column + j)[row..row + count]
+                        .copy_from_slice(&block[j * count..][..count]);
+                    if symmetric && k != l {
+                        matrix.col_as_slice_mut(row + j)[column..column + count]
+                            .iter_mut()
+                            .zip(block.chunks(count))
+                            .for_each(|(entry, run)| *entry = run[j]);
+                    }
+                }
             }
         }
         matrix
@@ -100,12 +135,14 @@ impl SolidPoints<'_> {
             let material =
                 moduli.get(k).filter(|_| is_plain(self.points[k].group)).map(|modulus| {
                     let rates = Self::rates(&self.points[k], &images[k]);
-                    let (stressed, mut density) =
-                        (modulus.fixed_view::<6, 6>(0, 0) * rates, SMatrix::<f64, 9, 9>::zeros());
-                    (0..81).for_each(|k| {
-                        density[k] = rates.column(k % 9).dot(&stressed.column(k / 9))
-                    });
-                    density
+                    // Plain loops: nalgebra hands products of this size to a general routine.
+                    let (rows, mut density) = (rates.transpose().data.0, [[0.0; 9]; 9]);
+                    for i in 0..6 {
+                        let mut stressed = [0.0; 9];
+                        (0..6).for_each(|j| add_scaled(&mut stressed, &rows[j], modulus[(i, j)]));
+                        (0..9).for_each(|k| add_scaled(&mut density[k], &rows[i], stressed[k]));
+                    }
+                    SMatrix::<f64, 9, 9>::from(density)
                 });
             material
                 .into_iter()
