@@ -26,10 +26,10 @@ LIMITS = {
 }
 
 
-def fastest(*runs, seconds=6):
+def fastest(*runs, seconds=6, least=3):
     """The fastest result of each run. They take turns, so that all meet the same machine."""
     start, rounds = time.perf_counter(), []
-    while len(rounds) < 3 or (time.perf_counter() < start + seconds and len(rounds) < 200):
+    while len(rounds) < least or (time.perf_counter() < start + seconds and len(rounds) < 200):
         rounds.append([run() for run in runs])
     return [min(column, key=lambda found: found["seconds"]) for column in zip(*rounds, strict=True)]
 

@@ -179,6 +179,34 @@ impl<const N: usize, const H: usize> Arrow<N, H> {
         Self([(1, 2), (2, 0), (0, 1)].map(|(i, j)| self.0[i] * other.0[j] - self.0[j] * other.0[i]))
     }
 
+    /// Some constant vectors, turned by this rotation vector.
+    pub fn rotate<const M: usize>(&self, vectors: &[Vector3<f64>; M]) -> [Self; M] {
+        // sin(a) / a and (1 - cos a) / a^2, by their series in a^2, which serves well past a turn.
+        let square = self.dot(self);
+        let [sine, versine] = [1, 2].map(|first| {
+            let (mut sums, x) = ([0.0; 3], square.value);
+            for k in (0..30).rev() {
+                let factor = -1.0 / f64::from((2 * k + first + 1) * (2 * k + first + 2));
+                sums = [
+                    1.0 + factor * x * sums[0],
+                    factor * (sums[0] + x * sums[1]),
+                    factor * (2.0 * sums[1] + x * sums[2]),
+                ];
+            }
+            let [value, slope, curvature] = sums.map(|sum| sum / f64::from(first));
+            square.through(value, slope, curvature)
+        });
+        vectors.map(|vector| {
+            let swing = Self(
+                [(1, 2), (2, 0), (0, 1)]
+                    .map(|(i, j)| self.0[i] * vector[j] - self.0[j] * vector[i]),
+            );
+            Self::constant(&vector)
+                .plus(&swing.times(sine), 1.0)
+                .plus(&self.cross(&swing).times(versine), 1.0)
+        })
+    }
+
     pub fn unit(&self) -> Self {
         self.times(self.dot(self).sqrt().recip())
     }

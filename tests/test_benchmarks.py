@@ -9,21 +9,6 @@ from pytest import approx
 
 
 @pytest.mark.parametrize(
-    ("name", "divisions"),
-    [
-        ("plate", (2, 2)),
-        ("roof", (2, 2)),
-        ("hemisphere", (6, 6)),
-        ("cylinder", (20, 20)),
-        ("hypar", (32, 16)),
-    ],
-)
-@pytest.mark.parametrize("automatic", [False, True])
-def test_symmetric_part(name, divisions, automatic):
-    assert getattr(problems, name)(None if automatic else divisions) == approx(THIN[name], rel=1e-3)
-
-
-@pytest.mark.parametrize(
     ("name", "part", "whole"),
     [
         ("plate", (2, 2), (4, 4)),

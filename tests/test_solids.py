@@ -388,3 +388,64 @@ def test_shear_does_not_oscillate_in_a_slender_element(thickness):
     sample = solve(model).at(part.line(u=(0.13, 0.87), v=0), count=40)
     assert approx(0.5 - sample.u, abs=2e-3) == sample.Q1
     assert sample.stress("mid").s13 * thickness / 1.5 == approx(0.5 - sample.u, abs=1e-2)
+
+
+def test_a_sandwich_is_held_through_its_faces():
+    steel, core = cl.Elastic(200e9, 0.3, alpha=1e-5), cl.Elastic(50e6, 0.3, alpha=1e-5)
+    section = cl.Section.layered(
+        [cl.Layer(steel, 1e-3), cl.Layer(core, 0.05), cl.Layer(steel, 1e-3)]
+    )
+    model = cl.Model()
+    part = model.add_shell(cl.Plate(1, 0.1), section, (None, 1), element=cl.Solid())
+    for edge in ("u0", "u1"):
+        model.fix(part.edge(edge), rotation=True)
+    model.case("q").pressure(part, 1e4)
+    model.case("heat").temperature(part, 10)
+    bent, heated = (result.at(part.point(0.5, 0.05)) for result in cl.static(model).values())
+    assert approx([1e4 / 24, -4.025e4], rel=0.015) == [bent.M11, heated.N11]
+
+
+def test_a_liquid_presses_by_the_depth_of_the_wet_face():
+    model = cl.Model()
+    bowl = model.add_shell(
+        cl.Sphere(1, v=(-np.pi / 2, 0)), cl.Section(cl.Elastic(2e11, 0.3), 0.2), element=cl.Ring()
+    )
+    model.fix(bowl.edge("v1"), "z")
+    model.case("full").hydrostatic(bowl, 1e4, 0)
+    assert cl.static(model)["full"].reaction()[2] == approx(1e4 * 2 / 3 * np.pi * 0.9**3, rel=1e-4)
+
+
+def test_a_turned_clamp_is_the_same_clamp_in_other_cases():
+    found = []
+    for turns in (False, True):
+        model = cl.Model()
+        wall = model.add_shell(
+            cl.Cylinder(1, 1), cl.Section(cl.Elastic(2e11, 0.3, alpha=1e-5), 0.1), element=cl.Ring()
+        )
+        model.clamp(wall.edge("v0"))
+        model.case("heat").temperature(wall, 100)
+        if turns:
+            model.case("turn").settlement(wall.edge("v0"), rotation=1e-3)
+        found.append(cl.static(model)["heat"].at(wall.point(0, 0)).N11)
+    assert found[1] == approx(found[0], rel=1e-6)
+
+
+@pytest.mark.parametrize("element", [cl.Kirchhoff(), cl.Triangle(), cl.Solid()])
+def test_energy_counts_the_stress_between_heated_layers(element):
+    layers = [cl.Layer(cl.Elastic(2e11, 0, alpha=k * 1e-5), k * 1e-3) for k in (1, 2, 1)]
+    model = cl.Model()
+    part = model.add_shell(cl.Plate(1, 1), cl.Section.layered(layers), (4, 4), element=element)
+    model.spring(part, (1, 1, 1))
+    model.case("heat").temperature(part, 100)
+    assert cl.static(model)["heat"].energy == approx(200, rel=5e-3)
+
+
+def test_long_elements_at_a_mitre_warn():
+    model, section = cl.Model(), cl.Section(cl.Elastic(2e11, 0.3), 0.02)
+    wall = model.add_shell(cl.Cylinder(1, 1), section, 6, element=cl.Ring())
+    lid = model.add_shell(cl.Disc(1).moved((0, 0, 1)), section, 6, element=cl.Ring())
+    model.join_all()
+    model.fix(wall.edge("v0"), "z")
+    model.case("p").pressure(lid, 1)
+    with pytest.warns(cl.CalotteWarning, match="at the mitre"):
+        cl.static(model)

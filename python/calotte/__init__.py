@@ -23,11 +23,14 @@ from ._creep.laws import (
     Viscoelastic,
 )
 from ._curve import Curve, NonlinearElastic, Plastic
-from ._elements import Kirchhoff, Ring, Solid, Timoshenko
+from ._elements import Kirchhoff, Ring, Solid, Timoshenko, Triangle
 from ._envelope import Envelope
 from ._errors import CalotteError, CalotteWarning, ConvergenceError, MechanismError, ModelError
 from ._imperfection import Imperfection
 from ._materials import Elastic, Orthotropic
+from ._meshes.mesh import Mesh
+from ._meshes.places import MeshPart
+from ._meshes.reading import read_mesh
 from ._model import Model
 from ._modes import Buckling, BucklingMode, Vibration, VibrationMode, buckling, modal
 from ._nonlinear import arc_length, nonlinear
@@ -85,6 +88,8 @@ __all__ = [
     "Layer",
     "Linearised",
     "MechanismError",
+    "Mesh",
+    "MeshPart",
     "Model",
     "ModelCode2010",
     "ModelError",
@@ -117,6 +122,7 @@ __all__ = [
     "TendonSample",
     "Timoshenko",
     "Torus",
+    "Triangle",
     "Vibration",
     "VibrationMode",
     "Viscoelastic",
@@ -130,6 +136,7 @@ __all__ = [
     "long_term_buckling",
     "modal",
     "nonlinear",
+    "read_mesh",
     "set_threads",
     "static",
     "tendon_forces",

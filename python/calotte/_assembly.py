@@ -57,7 +57,8 @@ def element_stiffness(part: Part, index: int | tuple[int, int]) -> Array:
     `index` is ``(along u, along v)``, or one number that runs along v first. Rows run by field
     (x, y, z, then any shear angles), then by Hermite function along u, then along v. Each
     direction's functions are the value and its derivatives at the first end, then at the second,
-    on an element of unit length.
+    on an element of unit length. A triangle has one number, and its rows run by node: the
+    displacement, the rotation, and the drilling rotation's excess over that, along x, y and z.
     """
     _checks.instance("part", part, Part, "a part, from model.add_shell()")
     given = (
@@ -66,6 +67,11 @@ def element_stiffness(part: Part, index: int | tuple[int, int]) -> Array:
         else [index]
     )
     numbers = [_checks.integer("index", entry, 0) for entry in given]
+    description = Description(part._model)
+    if part._is_sheet:
+        numbers = [
+            _checks.integer("index", index, 0, len(description.sheet(part).triangles.cells) - 1)
+        ]
     return _core.element_stiffness(
-        Description(part._model).data(), part._index, numbers, _memory.available()
+        description.data(), part._slot, part._is_sheet, numbers, _memory.available()
     )

@@ -8,37 +8,43 @@ import numpy as np
 from . import _checks
 from ._checks import Array, Data, Vector
 from ._errors import ModelError, warn
-from ._functions import Scalar, VectorValue, load_field, smooth_field
+from ._functions import Scalar, VectorValue, face_pressure, load_field, smooth_field
 from ._places import Place, Rib, check_member, check_place
-from ._series import Field
+from ._series import Field, series
 from ._tendons import Tendon, check_tendon
 
 if TYPE_CHECKING:
+    from ._functions import Captured
     from ._model import Model
 
 _FACES = ("top", "bottom")
 
 
 class Load(NamedTuple):
-    """One load. `action` is what the core reads, and `field` is its value, for plots."""
+    """One load. `field` is its value, and `option` is whatever else its kind needs."""
 
     place: Place
     kind: str
-    action: Any
-    field: Field
+    field: "Captured"
+    option: Any = None
     factor: float = 1.0
 
     def stresses(self, tendon: Tendon) -> bool:
         """Whether this is the prestress of a tendon."""
-        return self.kind == "prestress" and self.action["tendon"] == tendon._index
+        return self.kind == "prestress" and self.option["tendon"] == tendon._index
 
     def data(self) -> Data:
-        """The form that the core reads."""
-        return {
-            "place": self.place._data(),
-            "factor": self.factor,
-            "action": {self.kind: self.action},
-        }
+        """The form that the core reads, on a surface."""
+        field, action = series(self.field), self.option
+        if self.kind in ("force", "moment", "line_moment"):
+            action = field.distribution()
+        elif self.kind in ("settlement", "tilt", "temperature"):
+            action = field.data()
+        elif self.kind in ("pressure", "rib_temperature"):
+            action = action | {
+                "value": field.distribution() if self.kind == "pressure" else field.data()
+            }
+        return {"place": self.place._data(), "factor": self.factor, "action": {self.kind: action}}
 
 
 class Case:
@@ -63,8 +69,12 @@ class Case:
         return check_place(name, place, self._model._parts, dimensions)
 
     def _spread(self, kind: str, place: Place, name: str, value: Any, count: int = 3) -> Self:
-        field = load_field(place, name, value, count)
-        self._loads.append(Load(place, kind, field.distribution(), field))
+        if place._dimension == 0 and (nodes := len(place._positions(1))) > 1:
+            raise ModelError(
+                f"{place} has {nodes} nodes, and a {kind} acts on one. Load each with node(), or "
+                "spread the load over a line or a region."
+            )
+        self._loads.append(Load(place, kind, load_field(place, name, value, count)))
         return self
 
     def pressure(
@@ -80,9 +90,10 @@ class Case:
         place = self._place("place", place, 2)
         face = None if side is None else _checks.choice("side", side, _FACES)
         follower = _checks.flag("follower", follower)
-        field = load_field(place, "p", p, 1)
-        action = {"value": field.distribution(), "face": face, "follower": follower}
-        self._loads.append(Load(place, "pressure", action, field))
+        if face is not None and place.part._is_sheet:
+            raise _checks.wrong("side", side, "left out on triangles, whose faces have one area")
+        option = {"face": face, "follower": follower}
+        self._loads.append(Load(place, "pressure", load_field(place, "p", p, 1), option))
         return self
 
     def hydrostatic(
@@ -92,15 +103,22 @@ class Case:
 
         `unit_weight` is force / volume. `wet` is the face that the liquid touches: "bottom" is the
         inside of a shape of revolution, and "top" is the upper face of a `Disc` or `Plate`. In a
-        solid it acts on that face.
+        solid it acts on that face, and z is the height there.
         """
         weight, level = _checks.positive("unit_weight", unit_weight), _checks.number("level", level)
         weight *= -1 if _checks.choice("wet", wet, _FACES) == "top" else 1
-        if self._place("place", place, 2)._positions(193)[..., 2].min() >= level:
+        place = self._place("place", place, 2)
+        shell = self._model._shells[place.part._index]
+        reach = max(zone.thickness[1] + abs(zone.section["offset"]) for zone in shell.zones)
+        if place._positions(193)[..., 2].min() - reach * shell.is_solid >= level:
             return self
-        theory = self._model._shells[place.part._index].data["element"]["theory"]
-        side = wet if theory in ("solid", "ring") else None
-        return self.pressure(place, lambda x, y, z: weight * np.maximum(level - z, 0), side=side)
+        if not shell.is_solid:
+            return self.pressure(place, lambda x, y, z: weight * np.maximum(level - z, 0))
+        for piece, zone in shell.pieces(place):
+            option = {"face": wet, "follower": True}
+            field = face_pressure(piece, zone, wet == "top", weight, level)
+            self._loads.append(Load(piece, "pressure", field, option))
+        return self
 
     def traction(self, place: Place, q: VectorValue) -> Self:
         """A force per area of the surface, ``(qx, qy, qz)``, on a part or region."""
@@ -169,7 +187,7 @@ class Case:
             for kind, n, value, k in given
             if value is not None
         ]
-        self._loads += [Load(place, kind, field.data(), field) for kind, field in fields]
+        self._loads += [Load(place, kind, field) for kind, field in fields]
         return self
 
     def temperature(self, place: Place | Rib, mean: Scalar = 0.0, gradient: Scalar = 0.0) -> Self:
@@ -184,18 +202,11 @@ class Case:
             if callable(gradient) or _checks.number("gradient", gradient):
                 raise _checks.wrong("gradient", gradient, "0 on a rib, which has one temperature")
             field = smooth_field(place.line, ("mean", mean, 1))
-            self._loads.append(
-                Load(
-                    place.line,
-                    "rib_temperature",
-                    {"rib": place._index, "value": field.data()},
-                    field,
-                )
-            )
+            self._loads.append(Load(place.line, "rib_temperature", field, {"rib": place._index}))
             return self
         place = self._place("place", place, 2)
         field = smooth_field(place, ("mean", mean, 1), ("gradient", gradient, 1))
-        self._loads.append(Load(place, "temperature", field.data(), field))
+        self._loads.append(Load(place, "temperature", field))
         return self
 
     def prestress(self, tendon: Tendon, force: float) -> Self:
@@ -216,13 +227,13 @@ class Case:
                 "Check the units of the force and the area."
             )
         action = {"tendon": tendon._index, "force": force}
-        self._loads.append(Load(place, "prestress", action, Field.constant(place._span, [force])))
+        self._loads.append(Load(place, "prestress", Field.constant(place._span, [force]), action))
         return self
 
     def _all_loads(self) -> list[Load]:
         """The loads, with gravity given part by part."""
         weights = [
-            Load(part, "gravity", acceleration, Field.constant(part._span, list(acceleration)))
+            Load(part, "gravity", load_field(part, "g", acceleration, 3), acceleration)
             for acceleration, on in self._gravity
             for part in ([on.part] if on else self._model._parts)
         ]

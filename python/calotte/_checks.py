@@ -1,9 +1,11 @@
 """Checks of arguments. Each returns the value in a plain form, or raises ModelError."""
 
 import math
+import os
 import reprlib
 from collections.abc import Collection
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +14,7 @@ from numpy.typing import NDArray
 from ._errors import ModelError
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
 Interval = tuple[float, float]
 Vector = tuple[float, float, float]
 Data = dict[str, Any]
@@ -85,6 +88,14 @@ def label(name: str, value: object) -> str:
     ):
         raise wrong(name, value, "some text")
     return str(value)
+
+
+def path(name: str, value: Any) -> Path:
+    """The name of a file."""
+    text = os.fspath(value) if isinstance(value, os.PathLike) else value
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise wrong(name, value, "the name of a file")
+    return Path(text)
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:

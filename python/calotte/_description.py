@@ -1,6 +1,7 @@
 """A model as it stands at one moment, and the plain data that the core reads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -11,7 +12,10 @@ from ._checks import Data
 from ._display import triple
 from ._errors import ModelError, warn
 from ._materials import Material
-from ._places import Place
+from ._meshes import joints
+from ._meshes.sheet import Sheet
+from ._meshes.supports import SheetSupport, settlements
+from ._places import Part, Place
 from ._sections import Zone
 
 if TYPE_CHECKING:
@@ -24,6 +28,29 @@ class Shell(NamedTuple):
     data: Data
     zones: tuple[Zone, ...]
 
+    @property
+    def is_solid(self) -> bool:
+        """Whether its elements are solids or rings."""
+        return self.data["element"]["theory"] in ("solid", "ring")
+
+    def curved(self) -> Data:
+        """The form that the core reads, on a surface."""
+        zones = [{"span": zone.place._span, "section": zone.section} for zone in self.zones]
+        return self.data | {"zones": zones}
+
+    def pieces(self, place: Place) -> Iterator[tuple[Place, Zone]]:
+        """The rectangles of a region that have one section, each with its zone."""
+        borders = [
+            sorted(
+                {low, high}
+                | {t for zone in self.zones for t in zone.place._span[axis] if low < t < high}
+            )
+            for axis, (low, high) in enumerate(place._span)
+        ]
+        for span in product(pairwise(borders[0]), pairwise(borders[1])):
+            piece = Place(place.part, span)
+            yield piece, [zone for zone in self.zones if zone.place._contains(piece)][-1]
+
 
 class Support(NamedTuple):
     """A support. `hold` is what the core reads, and `label` names it in plots."""
@@ -31,6 +58,10 @@ class Support(NamedTuple):
     place: Place
     hold: Data | str
     label: str
+
+    def data(self) -> Data:
+        """The form that the core reads, on a surface."""
+        return {"place": self.place._data(), "hold": self.hold}
 
 
 class Description:
@@ -43,6 +74,7 @@ class Description:
         self.supports, self.ribs = tuple(model._supports), tuple(model._ribs)
         self.joints = tuple(model._joints if joints is None else joints)
         self.cases = {name: tuple(case._all_loads()) for name, case in model._cases.items()}
+        self._sheets: dict[int, Sheet] = {}
         self.combinations, self.tendons = dict(model._combinations), tuple(model._tendons)
         for name, factors in model._combinations.items():
             scaled = (
@@ -50,35 +82,53 @@ class Description:
             )
             self.cases[name] = tuple(scaled)
 
+    def sheet(self, part: Part) -> Sheet:
+        """The triangles of a part."""
+        if part._index not in self._sheets:
+            self._sheets[part._index] = Sheet(self, self.parts[part._index])
+        return self._sheets[part._index]
+
     def data(self, *, loads: bool = True) -> Data:
         """The form that the core reads."""
-        cases = self.cases.items() if loads else ()
-        return {
+        curved = [
+            [line._data() for line in lines if not line.part._is_sheet] for lines, _ in self.joints
+        ]
+        held = [
+            SheetSupport(self.sheet(own.place.part), own)
+            for own in self.supports
+            if own.place.part._is_sheet
+        ]
+        data = {
             "parts": [
-                shell.data | {"zones": [zone.data for zone in shell.zones]} for shell in self.shells
+                self.shells[part._index].curved() for part in self.parts if not part._is_sheet
             ],
-            "supports": [
-                {"place": support.place._data(), "hold": support.hold} for support in self.supports
-            ],
+            "sheets": [self.sheet(part).data() for part in self.parts if part._is_sheet],
+            "supports": [own.data() for own in self.supports if not own.place.part._is_sheet],
+            "sheet_supports": [own.data() for own in held],
             "joints": [
-                {"lines": [line._data() for line in lines], "hinge": hinge}
-                for lines, hinge in self.joints
+                {"lines": lines, "hinge": hinge}
+                for lines, (_, hinge) in zip(curved, self.joints, strict=True)
+                if len(lines) > 1
             ],
             "ribs": [rib._data for rib in self.ribs],
             "tendons": [tendon._data for tendon in self.tendons],
-            "imperfections": [],
-            "cases": [
-                {
-                    "name": name,
-                    "loads": [load.data() for load in own],
-                    "parts": [
-                        (self.index("case", part), factor)
-                        for part, factor in self.combinations.get(name, {}).items()
-                    ],
-                }
-                for name, own in cases
-            ],
         }
+        return data | {
+            "sheet_joints": list(joints.sheet_joints(self, data)),
+            "cases": [self._case(name, held) for name in (self.cases if loads else ())],
+        }
+
+    def _case(self, name: str, held: Sequence[SheetSupport]) -> Data:
+        loads, sheet_loads = [], list[Data]()
+        for load in self.cases[name]:
+            if not load.place.part._is_sheet:
+                loads.append(load.data())
+            elif load.kind in ("settlement", "tilt"):
+                sheet_loads += settlements(load, name, held)
+            else:
+                sheet_loads.append(self.sheet(load.place.part).load(load))
+        parts = [(self.index("case", own), f) for own, f in self.combinations.get(name, {}).items()]
+        return {"name": name, "loads": loads, "sheet_loads": sheet_loads, "parts": parts}
 
     def index(self, argument: str, name: object) -> int:
         """The position of a case or combination."""
@@ -92,7 +142,16 @@ class Description:
         """Refuse a model with no parts or with loads that it cannot feel, and warn of tendons."""
         if not self.parts:
             raise ModelError("the model has no parts. Add one with model.add_shell().")
-        mirrors = [support.place for support in self.supports if support.label == "symmetry"]
+        for line, other in joints.loose_edges(self):
+            warn(
+                f"{line} touches {other}, but they are not joined. Use model.join() or "
+                "model.join_all()."
+            )
+        mirrors = [
+            support.place
+            for support in self.supports
+            if support.label == "symmetry" and not support.place.part._is_sheet
+        ]
         for tendon in self.tendons:
             for doubt in _tendons.doubts(
                 tendon, self.shells[tendon._places[0].part._index].zones, mirrors
@@ -119,7 +178,7 @@ class Description:
     def _materials(self, load: Load) -> list[tuple[str, Material]]:
         """The materials under a load, each with the name of its part or rib."""
         if load.kind == "rib_temperature":
-            rib = self.ribs[load.action["rib"]]
+            rib = self.ribs[load.option["rib"]]
             return [(rib.name, rib._material)]
         heated = [
             own
@@ -134,11 +193,7 @@ class Description:
     def _materials_at(self, place: Place) -> list[tuple[str, Material]]:
         part = place.part
 
-        zones = [
-            zone
-            for zone in self.shells[part._index].zones
-            if place._overlaps(Place(part, zone.data["span"]))
-        ]
+        zones = [zone for zone in self.shells[part._index].zones if place._overlaps(zone.place)]
         ribs = [(rib.name, rib._material) for rib in self.ribs if place._overlaps(rib.line)]
         return [(part.name, material) for zone in zones for material in zone.materials] + ribs
 

@@ -14,6 +14,14 @@ class Element(Frozen):
     def _choose(self, name: str, *options: str) -> None:
         _checks.choice(name, getattr(self, name), options)
 
+    def _check_interpolation(self) -> None:
+        self._choose("interpolation", "vector", "scalar")
+        if getattr(self, "interpolation", "") == "scalar":
+            warn(
+                'interpolation="scalar" strains a curved wall in a rigid motion, and can be far '
+                "off wherever the wall turns or moves much. Use it only to compare with its papers."
+            )
+
     def _data(self) -> Data:
         return {
             "theory": type(self).__name__.lower(),
@@ -21,6 +29,7 @@ class Element(Frozen):
             "complete": getattr(self, "complete", True),
             "scalar": getattr(self, "interpolation", "vector") == "scalar",
             "formulation": getattr(self, "formulation", "displacement"),
+            "from_initial": getattr(self, "rotation", "deformed") == "initial",
             "through": getattr(self, "through", 1),
         }
 
@@ -28,11 +37,22 @@ class Element(Frozen):
 @dataclass(frozen=True)
 class _Shell(Element):
     degree: int = 5
+    complete: bool = True
+    interpolation: str = "vector"
 
-    def __post_init__(self) -> None:
+    def _check_options(self) -> None:
         self._check(lambda name, value: _checks.integer(name, value, 1), "degree")
         if self.degree not in (3, 5):
             raise _checks.wrong("degree", self.degree, "3 or 5")
+        self._check(_checks.flag, "complete")
+        self._check_interpolation()
+        if self.degree == 3 and not self.complete and getattr(self, "rotation", "") != "initial":
+            warn(
+                "the 12-function cubic has no twist at its nodes, so wherever the shell twists it "
+                "converges to an answer that is 3 to 10% too stiff. Use it only to compare with "
+                "its "
+                "papers; complete=True is right."
+            )
 
 
 @dataclass(frozen=True)
@@ -41,16 +61,47 @@ class Kirchhoff(_Shell):
 
     `degree` is 5 for the biquintic element, or 3 for the bicubic, which needs about three times as
     many divisions each way.
+
+    The other options give the published elements. ``complete=False`` leaves out the higher cross
+    derivatives: the 36 x 36 and the 72 x 72. ``interpolation="scalar"`` interpolates components in
+    the surface's frame, which strains a curved wall in a rigid motion. `formulation` may be "mixed"
+    or "three-field", whose strains are two degrees lower than the displacements.
     """
+
+    formulation: str = "displacement"
+
+    def __post_init__(self) -> None:
+        self._choose("formulation", "displacement", "mixed", "three-field")
+        self._check_options()
 
 
 @dataclass(frozen=True)
 class Timoshenko(_Shell):
     """The shell with transverse shear, for thick walls and sandwiches. It does not lock.
 
-    The rotation of the wall's normals is measured from the normal of the deformed surface.
-    `degree` is 5 or 3.
+    The options are those of `Kirchhoff`. ``degree=3, complete=False`` has bilinear angles: the
+    published 44 x 44 with scalar, and 48 x 48 with vector interpolation. `rotation` is "deformed"
+    to measure the angles from the normal of the deformed surface. "initial" measures them from the
+    undeformed one, converges slowly in a thin wall, and holds only for small displacements.
     """
+
+    rotation: str = "deformed"
+
+    def __post_init__(self) -> None:
+        self._choose("rotation", "deformed", "initial")
+        self._check_options()
+
+
+@dataclass(frozen=True)
+class Triangle(Element):
+    """The flat triangle for thin shells, on imported meshes and on surfaces.
+
+    Its membrane has drilling freedoms (Serpik, Udalov & Serpik), and it bends as the discrete
+    Kirchhoff triangle. On a surface, each cell of `divisions` is cut in two.
+    """
+
+    def _data(self) -> Data:
+        return super()._data() | {"degree": 1}
 
 
 class _Volume(Element):
@@ -80,7 +131,7 @@ class Solid(_Volume):
     through: int = 1
 
     def __post_init__(self) -> None:
-        self._choose("interpolation", "vector", "scalar")
+        self._check_interpolation()
         self._check_options()
 
 

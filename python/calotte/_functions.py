@@ -9,10 +9,14 @@ import numpy as np
 from . import _capture, _checks
 from ._checks import Array
 from ._errors import ModelError, warn
-from ._series import Field, Sampler
+from ._series import Field, Sampler, series
 
 if TYPE_CHECKING:
+    from ._meshes.places import Sampled
     from ._places import Place
+    from ._sections import Zone
+
+    Captured = Field | Sampled
 
 Scalar = float | Callable[..., Any]
 VectorValue = Sequence[Scalar] | Array | Callable[..., Any]
@@ -73,8 +77,8 @@ def call(name: str, function: Callable[..., Any], count: int, **arguments: Array
     return values.reshape(count, *arrays[0].shape)
 
 
-def _sampler(place: "Place", values: Sequence[tuple[str, Any, int]]) -> Sampler | list[float]:
-    """A sampler of named values with so many components each, or the numbers if none varies."""
+def _function(values: Sequence[tuple[str, Any, int]]) -> Callable[[Array], Array] | list[float]:
+    """Named values with so many components each, as a function of positions or else as numbers."""
     entries: list[tuple[str, Any, int]] = []
     for name, value, count in values:
         if count > 1 and not callable(value):
@@ -86,8 +90,8 @@ def _sampler(place: "Place", values: Sequence[tuple[str, Any, int]]) -> Sampler 
     if not any(callable(value) for _, value, _ in entries):
         return [value for _, value, _ in entries]
 
-    def sample(u: Array, v: Array) -> Array:
-        x, y, z = np.moveaxis(place.part.surface._core.positions(u, v), -1, 0)
+    def sample(positions: Array) -> Array:
+        x, y, z = np.moveaxis(positions, -1, 0)
         return np.concatenate(
             [
                 call(name, value, count, x=x, y=y, z=z)
@@ -100,32 +104,65 @@ def _sampler(place: "Place", values: Sequence[tuple[str, Any, int]]) -> Sampler 
     return sample
 
 
-def smooth_field(place: "Place", *values: tuple[str, Any, int]) -> Field:
+def _constant(place: "Place", values: list[float]) -> Field:
+    return Field.constant(place._span if hasattr(place, "_ranges") else ((0, 1), (0, 1)), values)
+
+
+def _on_surface(place: "Place", function: Callable[[Array], Array]) -> Sampler:
+    return lambda u, v: function(place.part.surface._core.positions(u, v))
+
+
+def smooth_field(place: "Place", *values: tuple[str, Any, int]) -> "Captured":
     """Capture values that are needed point by point: (name, value, number of components)."""
-    sample = _sampler(place, values)
-    if isinstance(sample, list):
-        return Field.constant(place._span, sample)
+    function = _function(values)
+    if isinstance(function, list):
+        return _constant(place, function)
+    if sampled := place._sampled(function, True):
+        return sampled
     try:
-        return _capture.smooth(sample, place._span, shared=len(values) == 1)
+        return _capture.smooth(_on_surface(place, function), place._span, shared=len(values) == 1)
     except _capture.NotSmoothError as where:
         raise ModelError(
-            f"{' or '.join(name for name, _, _ in values)} is not smooth near {where}. It may kink "
-            "or jump only along lines of constant u or v: smooth it, or give it region by region."
+            f"{' or '.join(name for name, _, _ in values)} is not smooth near {where}, or is mere "
+            "round-off there. It may kink or jump only along lines of constant u or v: smooth it, "
+            "or give it region by region."
         ) from None
 
 
-def load_field(place: "Place", name: str, value: Any, count: int) -> Field:
+def load_field(place: "Place", name: str, value: Any, count: int) -> "Captured":
     """Capture a load, which may kink and jump anywhere."""
-    sample = _sampler(place, [(name, value, count)])
-    if isinstance(sample, list):
-        return Field.constant(place._span, sample)
-    try:
-        field = _capture.smooth(sample, place._span, most=24)
-    except _capture.NotSmoothError:
-        field = _capture.rough(sample, place._span)
-    if not any(panel.coefficients.any() for panel in field.panels):
+    function = _function([(name, value, count)])
+    if isinstance(function, list):
+        return _constant(place, function)
+    field = place._sampled(function, False) or _any_field(place, _on_surface(place, function))
+    if not field.largest:
         warn(
             f"{name} is zero wherever it was sampled on {place}. If it acts on a patch narrower "
             "than 1% of that place, put it on a region of that size."
         )
     return field
+
+
+def face_pressure(place: "Place", zone: "Zone", is_top: bool, weight: float, level: float) -> Field:
+    """Capture the pressure of a liquid, by the height of one face of a zone."""
+    surface = place.part.surface._core
+
+    def sample(u: Array, v: Array) -> Array:
+        heights = surface.positions(u, v)[..., 2].copy()
+        for k, rows in enumerate(zip(u, v, strict=True)):
+            (a, i), (b, j) = (np.unique(row, return_inverse=True) for row in rows)
+            thickness = sum(series(depth).near(a, b)[0] for depth in zone.depths)
+            lever = zone.section["offset"] + thickness * (is_top - 0.5)
+
+            heights[k] += (lever * surface.axes(a.tolist(), b.tolist())[:, :, 2, 2])[np.ix_(i, j)]
+        pressures: Array = weight * np.maximum(level - heights, 0)[None]
+        return pressures
+
+    return _any_field(place, sample)
+
+
+def _any_field(place: "Place", sample: Sampler) -> Field:
+    try:
+        return _capture.smooth(sample, place._span, most=24)
+    except _capture.NotSmoothError:
+        return _capture.rough(sample, place._span)

@@ -3,13 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from . import _checks, _core
-from ._checks import Data
+from ._checks import Array, Data
 from ._description import Description
 from ._errors import ModelError
 from ._functions import smooth_field
+from ._meshes.sheet import Sheet
 from ._modes import Mode
 from ._places import Part, check_member
+from ._sample import Sample
+from ._series import series
 
 
 class Imperfection:
@@ -49,41 +54,61 @@ class Imperfection:
 
 
 def capture(
-    given: Any, description: Description
-) -> tuple[list[Data], list[tuple[_core.Solution, int, float]]]:
-    """The functions and the modes among some imperfections, as the core reads them."""
-    fields, modes = [], []
+    given: Any, description: Description, data: Data
+) -> list[tuple[_core.Solution, int, float]]:
+    """Put some imperfections into a model's data, and return the modes among them."""
+    data["imperfections"], modes = [], []
+    sheets = {part: description.sheet(part) for part in description.parts if part._is_sheet}
+    shifts = {part: np.zeros_like(sheet.triangles.points) for part, sheet in sheets.items()}
     for each in [] if given is None else given if isinstance(given, list | tuple) else [given]:
-        _checks.instance(
-            "imperfection",
-            each,
-            Imperfection,
-            "a cl.Imperfection(shape, amplitude), or a list of them",
-        )
+        wanted = "a cl.Imperfection(shape, amplitude), or a list of them"
+        _checks.instance("imperfection", each, Imperfection, wanted)
         shape, amplitude = each._shape, each._amplitude
         if isinstance(shape, Mode):
+            _check_size(abs(amplitude), description)
+            modes.append((shape._solution, shape._index, amplitude))
             for part in shape._description.parts:
                 check_member("imperfection", part, description.parts)
-            modes.append((shape._solution, shape._index, amplitude))
-        for part in (
-            () if isinstance(shape, Mode) else [each._on] if each._on else description.parts
-        ):
+                if part._is_sheet:
+                    shifts[part] += amplitude * _of_mode(shape, sheets[part])
+            continue
+        for part in [each._on] if each._on else description.parts:
             check_member("on", part, description.parts)
-            field = smooth_field(part, ("the imperfection", shape, 1))
-            scaled = tuple(
-                panel._replace(coefficients=amplitude * panel.coefficients)
-                for panel in field.panels
-            )
-            fields.append({"part": part._index, "shift": field._replace(panels=scaled).data()})
-        sizes = (
-            [abs(amplitude)]
-            if isinstance(shape, Mode)
-            else [abs(panel.coefficients).max() for panel in scaled]
+            field = smooth_field(part, ("the imperfection", shape, 1)).scaled(amplitude)
+            _check_size(field.largest, description)
+            if part._is_sheet:
+                triangles = sheets[part].triangles
+                along = sheets[part].values(field, triangles.at_corners(triangles.corner_of))[:, :1]
+                shifts[part] += along * triangles.axes(np.arange(len(along)))[:, 2]
+            else:
+                data["imperfections"].append({"part": part._slot, "shift": series(field).data()})
+    for part, shift in shifts.items():
+        data["sheets"][part._slot]["shifts"] = shift.tolist()
+    return modes
+
+
+def _of_mode(mode: Mode, sheet: Sheet) -> Array:
+    """A mode's displacement at each node, though its own mesh lines may have been others."""
+    request: Data = {"targets": sheet.triangles.points.tolist()}
+    own = mode._description.sheet(sheet.part).triangles
+    if np.array_equal(own.points, sheet.triangles.points):
+        corners = own.at_corners(own.corner_of)
+        sides = [(corners.cells.tolist(), corners.shares.tolist())]
+        request = {
+            "facets": {
+                "sheet": sheet.part._slot,
+                "sides": sides,
+                "shape": [len(own.points), 1],
+                "is_line": False,
+            }
+        }
+    request["on_cells"] = sheet.part._slot, list(range(len(own.cells)))
+    return Sample(mode._solution.sample(mode._index, request), False)._raw("displacement")
+
+
+def _check_size(shift: float, description: Description) -> None:
+    if shift > 0.05 * max(part._size for part in description.parts):
+        raise ModelError(
+            f"an imperfection of {shift:.4g} is over 5% of the structure's size. Check its units, "
+            "or build that shape as a surface."
         )
-        if max(sizes) > 0.05 * max(part.surface._data["size"] for part in description.parts):
-            raise ModelError(
-                f"an imperfection of {max(sizes):.4g} is over 5% of the structure's size. Check "
-                "its "
-                "units, or build that shape as a surface."
-            )
-    return fields, modes

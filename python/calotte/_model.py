@@ -11,11 +11,14 @@ from ._cases import Case
 from ._checks import AXES, Array, Data
 from ._description import Description, Shell, Support
 from ._display import html_table
-from ._elements import Element, Kirchhoff, Ring
+from ._elements import Element, Kirchhoff, Ring, Triangle
 from ._errors import ModelError
 from ._functions import Scalar
 from ._materials import Material
-from ._places import Part, Place, Rib, check_place
+from ._meshes import joints
+from ._meshes.mesh import Mesh
+from ._meshes.places import MeshPart
+from ._places import Part, Place, Rib, check_curved, check_place
 from ._sections import SIDES, Section, level
 from ._surface import Surface
 from ._tendons import Tendon
@@ -72,7 +75,7 @@ class Model:
         )
         element = Kirchhoff() if element is None else element
         _checks.instance("element", element, Element, "an element, such as cl.Kirchhoff()")
-        part = Part(self, len(self._parts), _name(name, "shell", self._parts), surface)
+        part = Part(self, _name(name, "shell", self._parts), surface, isinstance(element, Triangle))
         wanted = "a pair (along u, along v) of counts, arrays of parameters, or None"
         is_pair = (
             isinstance(divisions, list | tuple)
@@ -94,13 +97,23 @@ class Model:
         self._parts.append(part)
         return part
 
+    def add_mesh(self, mesh: Mesh, section: Section, *, name: str | None = None) -> MeshPart:
+        """Add a mesh of `Triangle` elements, and return it as a part.
+
+        Direction 1, from which a layer's angle counts too, is the projection of global x, or of z
+        where the normal is within a degree of x.
+        """
+        _checks.instance("mesh", mesh, Mesh, "a mesh, from cl.Mesh() or cl.read_mesh()")
+        part = MeshPart(self, _name(name, "mesh", self._parts), mesh)
+        self._shells.append(Shell({"element": Triangle()._data()}, (_section(section)._on(part),)))
+        self._parts.append(part)
+        return part
+
     def set_section(self, place: Place, section: Section) -> None:
         """Give a part or region another section. Results keep both sides of the step."""
         place = check_place("place", place, self._parts, [2])
         shell, zone = self._shells[place.part._index], _section(section)._on(place)
-        kept = (
-            old for old in shell.zones if not place._contains(Place(place.part, old.data["span"]))
-        )
+        kept = (old for old in shell.zones if not place._contains(old.place))
         self._shells[place.part._index] = shell._replace(zones=(*kept, zone))
 
     def add_rib(
@@ -123,7 +136,7 @@ class Model:
         direction in which the line's parameter rises.
         """
         line, material = (
-            check_place("line", line, self._parts, [1]),
+            check_curved("line", check_place("line", line, self._parts, [1]), "ribs"),
             _materials.material("material", material),
         )
         side = _checks.choice("side", "centre" if side == "center" else side, SIDES)
@@ -169,7 +182,7 @@ class Model:
         and the wedges then draw in by the length `slip`. The jack stands at the line's "start",
         its "end" or "both". Stress it with `Case.prestress`. It has no weight.
         """
-        line = check_place("line", line, self._parts, [1])
+        line = check_curved("line", check_place("line", line, self._parts, [1]), "tendons")
         thickness = max(zone.thickness[1] for zone in self._shells[line.part._index].zones)
         data = _tendons.properties(area, slip, bonded, friction, wobble, jacked_at)
         return self._add_tendon(
@@ -195,8 +208,8 @@ class Model:
         feel the temperature of the parts.
         """
         ends = (
-            check_place("start", start, self._parts, [0]),
-            check_place("end", end, self._parts, [0]),
+            check_curved("start", check_place("start", start, self._parts, [0]), "ties"),
+            check_curved("end", check_place("end", end, self._parts, [0]), "ties"),
         )
         data = _tendons.properties(area, slip) | {"route": _tendons.between(*ends)}
         return self._add_tendon(ends, material, data, _name(name, "tie", self._tendons))
@@ -225,15 +238,18 @@ class Model:
 
         Edges that are joined already, as by a hinge, are left as they are. Returns the new pairs.
         """
-        pairs = []
-        for contact in _core.loose_edges(Description(self).data(loads=False)):
-            edge, line = (
-                Place(
-                    self._parts[found["part"]], (tuple(found["span"][0]), tuple(found["span"][1]))
-                )
-                for found in contact
-            )
-            pairs.append((edge, line))
+        description, curved = (
+            Description(self),
+            [part for part in self._parts if not part._is_sheet],
+        )
+
+        def place(found: Data) -> Place:
+            return Place(curved[found["part"]], (tuple(found["span"][0]), tuple(found["span"][1])))
+
+        contacts = _core.loose_edges(description.data(loads=False))
+        pairs = [(place(edge), place(line)) for edge, line in contacts] + joints.loose_edges(
+            description
+        )
         self._joints += [(pair, False) for pair in pairs]
         return pairs
 
@@ -267,10 +283,7 @@ class Model:
         )
         if not letters.keys() <= _DIRECTIONS.keys() or not (letters or rotation):
             raise _checks.wrong("directions", directions, wanted)
-        if z is not None and self._shells[place.part._index].data["element"]["theory"] not in (
-            "solid",
-            "ring",
-        ):
+        if z is not None and not self._shells[place.part._index].is_solid:
             raise _checks.wrong("z", z, "left out on a shell, which is held on its surface")
         is_all = isinstance(z, str) and z == "all"
         fibre = z if z is None or is_all else {"at": level(z, "all")}
@@ -304,7 +317,7 @@ class Model:
             _checks.direction("normal", normal),
         )
         stray = np.ptp(edge._positions(33) @ unit)
-        if stray > 1e-6 * edge.part.surface._data["size"]:
+        if stray > (1e-5 if isinstance(edge.part, MeshPart) else 1e-6) * edge.part._size:
             raise ModelError(
                 f"{edge} does not lie in a plane of symmetry with normal={normal!r}: it spans "
                 f"{stray:.4g} along that normal. Give the normal of the plane that holds the edge."

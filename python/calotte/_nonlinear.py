@@ -39,8 +39,8 @@ class _Run:
             self.description.index(*pair)
             for pair in (("preload", preload), ("case", case))[preload is None :]
         ]
-        fields, shapes = _imperfection.capture(imperfection, self.description)
-        data = self.description.data() | {"imperfections": fields}
+        data = self.description.data()
+        shapes = _imperfection.capture(imperfection, self.description, data)
         self.monitor = Monitor(progress)
         self.tracer = _core.Tracer(
             data, self.cases, _checks.flag("large_displacement", large), shapes, _memory.available()

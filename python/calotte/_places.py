@@ -1,7 +1,7 @@
 """Parts, and the points, lines and regions on them."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ._series import Span, spread
 from ._surface import Surface
 
 if TYPE_CHECKING:
+    from ._meshes.places import Sampled
     from ._model import Model
     from ._tendons import Tendon
 
@@ -25,7 +26,11 @@ class Place:
     """A point, line or region of a part. Get one from a `Part`."""
 
     def __init__(self, part: "Part", span: Span) -> None:
-        self._part, self._span = part, span
+        self._part, self._ranges = part, span
+
+    @property
+    def _span(self) -> Span:
+        return self._ranges
 
     @property
     def part(self) -> "Part":
@@ -46,22 +51,21 @@ class Place:
         )
 
     def _contains(self, other: "Place") -> bool:
-        sides = zip(self._span, other._span, strict=True)
         return self.part._key == other.part._key and all(
-            a[0] <= b[0] and b[1] <= a[1] for a, b in sides
+            a[0] <= b[0] and b[1] <= a[1] for a, b in zip(self._span, other._span, strict=True)
         )
 
     def _overlaps(self, other: "Place") -> bool:
-        sides = zip(self._span, other._span, strict=True)
         return self.part._key == other.part._key and all(
-            a[0] <= b[1] and b[0] <= a[1] for a, b in sides
+            a[0] <= b[1] and b[0] <= a[1] for a, b in zip(self._span, other._span, strict=True)
         )
 
     def _cuts(self, other: "Place") -> bool:
         """Whether this place holds some of another's length or area, but not all."""
+        if not self._overlaps(other) or self._contains(other):
+            return False
         sides = zip(self._span, other._span, strict=True)
-        shares = all(min(a[1], b[1]) > max(a[0], b[0]) or b[0] == b[1] for a, b in sides)
-        return shares and self._overlaps(other) and not self._contains(other)
+        return all(min(a[1], b[1]) > max(a[0], b[0]) or b[0] == b[1] for a, b in sides)
 
     def _grid(self, count: int, inset: float = 0.0) -> tuple[Array, Array]:
         """Evenly spaced parameters along each side that has a length."""
@@ -82,8 +86,12 @@ class Place:
         u, v = self._grid(count, inset)
         return self.part.surface._core.axes(u.tolist(), v.tolist())
 
+    def _sampled(self, function: Callable[[Array], Array], is_smooth: bool) -> "Sampled | None":
+        """On a mesh, a function of positions as values at fixed points."""
+        return None
+
     def _data(self) -> Data:
-        return {"part": self.part._index, "span": self._span}
+        return {"part": self.part._slot, "span": self._span}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Place) and self._contains(other) and other._contains(self)
@@ -111,11 +119,22 @@ class Place:
 class Part(Place):
     """One shell of a model, from `Model.add_shell`. As a place it is the whole surface."""
 
-    def __init__(self, model: "Model", index: int, name: str, surface: Surface) -> None:
+    def __init__(self, model: "Model", name: str, surface: Surface, is_sheet: bool) -> None:
         super().__init__(self, (surface.u, surface.v))
-        self._model, self._index, self._name, self._surface = model, index, name, surface
+        self._surface = surface
+        self._enrol(model, name, is_sheet)
+
+    def _enrol(self, model: "Model", name: str, is_sheet: bool) -> None:
+        self._model, self._index, self._name = model, len(model._parts), name
+        # The core counts the parts that are made of triangles apart from the others.
+        self._is_sheet = is_sheet
+        self._slot = sum(part._is_sheet == is_sheet for part in model._parts)
         # Identifies the part in copies of its model, and in results.
         self._key = os.urandom(16)
+
+    @property
+    def _size(self) -> float:
+        return float(self._surface._data["size"])
 
     @property
     def name(self) -> str:
@@ -226,6 +245,16 @@ def check_member(
             f"{name} refers to '{item.name}', which belongs to another model or was added after "
             "this analysis. Use the object that this model returned."
         )
+
+
+def check_curved(name: str, place: Place, what: str) -> Place:
+    """Refuse a place on triangles for something that only curved parts have."""
+    if place.part._is_sheet:
+        raise ModelError(
+            f"{name} lies on part '{place.part.name}', which is made of triangles and takes no "
+            f"{what}. Put it on a curved part that is joined to the triangles."
+        )
+    return place
 
 
 def check_place(

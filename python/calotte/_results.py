@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks, _core
-from ._checks import Array, Data, read_only
+from ._checks import Array, Data, Indices, read_only
 from ._description import Description
 from ._display import html_rows, html_table, triple
 from ._envelope import Envelope
 from ._errors import ModelError, UnknownKeyError, warn
-from ._places import Place, Rib, check_member, check_place
+from ._meshes import sampling
+from ._places import Part, Place, Rib, check_member, check_place
 from ._sample import RibSample, Sample, TendonSample, quantity
 from ._table import Table
 from ._tendons import Tendon, check_tendon
@@ -58,9 +59,16 @@ class Response:
     def _nodal(self) -> tuple[Array, Array]:
         return self._solution.nodes(), self._solution.displacement(self._index)
 
+    def _fans(self, part: Part) -> Indices:
+        """For each corner of a part's triangles, a number that those smoothed together share."""
+        return self._solution.fans(part._slot)
+
     @property
     def nodes(self) -> Array:
-        """The positions of the mesh's points, part by part: a read-only array of shape (n, 3)."""
+        """The positions of the mesh's points: a read-only array of shape (n, 3).
+
+        They run part by part, with all parts of triangles last.
+        """
         return self._nodal[0].view()
 
     @property
@@ -115,9 +123,10 @@ class Response:
         points that follow the mesh.
         """
         parts = self._description.parts
-        request: Data = {"place": None, "targets": [], "on": None, "count": None, "axis": None}
-        if on is not None:
-            request["on"] = check_place("on", on, parts, (1, 2))._data()
+        request: Data = {}
+        on = None if on is None else check_place("on", on, parts, (1, 2))
+        if on is not None and not on.part._is_sheet:
+            request["on"] = on._data()
         if axis is not None:
             request["axis"] = _checks.direction("axis", axis)
         if count is not None:
@@ -139,8 +148,19 @@ class Response:
             return RibSample([self._solution.rib(self._index, place._index, request)], single=False)
         if isinstance(place, Place):
             check_member("place", place.part, parts)
-            request["place"], single = place._data(), place._dimension == 0
+            single = place._dimension == 0
+            if place.part._is_sheet or (on is not None and on.part._is_sheet):
+                sheet = self._description.sheet((on or place).part)
+                request["facets"] = sampling.request(
+                    sheet, self._fans(sheet.part), place, on, request.get("count")
+                )
+                single = single and request["facets"]["shape"] == [1, 1]
+            else:
+                request["place"] = place._data()
         else:
+            if on is not None and on.part._is_sheet:
+                cells = sampling.cells_of(self._description.sheet(on.part), on)
+                request["on_cells"] = on.part._slot, cells.tolist()
             wanted = (
                 f"a place of a part, a rib, a position (x, y, z), or up to {MOST_POINTS:,} "
                 "positions"
@@ -179,7 +199,8 @@ class Result(Response):
 
     def _reactions(self, place: Place | None) -> Array:
         """The force and the moment about the origin of the supports at a place."""
-        supports, rows = self._description.supports, np.array(self._summary["reactions"])
+        supports = sorted(self._description.supports, key=lambda own: own.place.part._is_sheet)
+        rows = np.array(self._summary["reactions"])
         if place is not None:
             place = check_place("place", place, self._description.parts)
             chosen = [support.place == place for support in supports]

@@ -58,8 +58,8 @@ class _Record:
             if jump > _JUMP * self._scale(group, index):
                 warn(
                     f"this result jumps by {jump:.4g} across the line that it was asked for on, "
-                    "and "
-                    "the side of the greater parameter is given. Pick a side with "
+                    "and one side is given: on a surface, that of the greater parameter. Pick a "
+                    "side with "
                     "at(place, on=part.region(...))."
                 )
         return self._shaped(values)

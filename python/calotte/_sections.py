@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 import numpy as np
 
 from . import _checks, _core
-from ._checks import Data, positive
+from ._checks import Array, Data, positive
 from ._errors import ModelError
 from ._functions import Scalar, smooth_field
 from ._materials import Frozen, Material, material
+from ._series import Field
 
 if TYPE_CHECKING:
+    from ._functions import Captured
     from ._places import Place
 
 SIDES = {"top": 1, "bottom": -1, "centre": 0}
@@ -50,8 +52,11 @@ class Layer(Frozen):
 class Zone(NamedTuple):
     """A section as captured on a region."""
 
-    data: Data
+    place: "Place"
+    section: Data
     materials: tuple[Material, ...]
+    # The thickness of each layer, and the least and greatest of their sum.
+    depths: "tuple[Captured, ...]"
     thickness: tuple[float, float]
 
 
@@ -185,26 +190,19 @@ class Section:
 
     def _on(self, place: "Place") -> Zone:
         """Capture the section on a part or region."""
-        layers, total = [], np.zeros(1)
-        for layer in self._layers:
-            field = smooth_field(place, ("thickness", layer.thickness, 1))
-            if callable(layer.thickness):
-                u, v = place._grid(129, inset=1e-9)
-                values = field.on_grid(u, v)[0]
-                if not np.nanmin(values) > 1e-6 * np.nanmax(abs(values)):
-                    i, j = np.unravel_index(np.nanargmin(values), values.shape)
-                    raise ModelError(
-                        f"thickness must be positive everywhere, but is {values[i, j]:.4g} at "
-                        f"(u, v) = ({u[i]:.4g}, {v[j]:.4g})."
-                    )
-            total = total + (values if callable(layer.thickness) else layer.thickness)
-            layers.append(
-                {
-                    "material": layer.material._data(),
-                    "thickness": field.data(),
-                    "angle": layer.angle,
-                }
-            )
+        depths = tuple(smooth_field(place, ("thickness", own.thickness, 1)) for own in self._layers)
+        total = sum(_thicknesses(place, depth) for depth in depths)
+        layers = [
+            {
+                "material": layer.material._data(),
+                # Each triangle of a mesh is given its own.
+                "thickness": (
+                    depth if isinstance(depth, Field) else Field.constant(((0, 1), (0, 1)), [1.0])
+                ).data(),
+                "angle": layer.angle,
+            }
+            for layer, depth in zip(self._layers, depths, strict=True)
+        ]
         section = {
             "layers": layers,
             "smeared": [{"material": own._data(), **bars} for own, bars in self._smeared],
@@ -229,7 +227,7 @@ class Section:
                     bars["height"],
                     f"within the wall, at most {extremes[1] / 2:g} from its middle",
                 )
-        return Zone({"span": place._span, "section": section}, materials, extremes)
+        return Zone(place, section, materials, depths, extremes)
 
     def __repr__(self) -> str:
         depths = [layer.thickness for layer in self._layers]
@@ -238,3 +236,18 @@ class Section:
             f"{sum(fixed):.6g} thick" if len(fixed) == len(depths) else "of varying thickness"
         )
         return f"<Section {thickness}, {len(depths)} layer{'s' * (len(depths) > 1)}>"
+
+
+def _thicknesses(place: "Place", depth: "Captured") -> Array:
+    """A layer's thickness at many points, all of them positive."""
+    if isinstance(depth, Field) and depth.is_constant and depth.panels[0].coefficients.item() > 0:
+        return depth.panels[0].coefficients.ravel()
+    grid = place._grid(129, inset=1e-9) if isinstance(depth, Field) else ()
+    values = (depth.on_grid(*grid) if isinstance(depth, Field) else depth.values).ravel()
+    if not np.nanmin(values) > 1e-6 * np.nanmax(abs(values)):
+        i, j = divmod(int(np.nanargmin(values)), 129)
+        where = f"at (u, v) = ({grid[0][i]:.4g}, {grid[1][j]:.4g})" if grid else f"on {place}"
+        raise ModelError(
+            f"thickness must be positive everywhere, but is {np.nanmin(values):.4g} {where}."
+        )
+    return values

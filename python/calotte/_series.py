@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +75,20 @@ class Field(NamedTuple):
         """A function with the same components everywhere."""
         return cls((Panel(span, np.array(values)[:, None, None]),), (list(span[0]), list(span[1])))
 
+    @property
+    def largest(self) -> float:
+        """About the size of its largest value."""
+        return max(float(abs(panel.coefficients).max()) for panel in self.panels)
+
+    def scaled(self, factor: float) -> "Field":
+        """The function times a factor."""
+        return self._replace(panels=tuple(Panel(span, factor * own) for span, own in self.panels))
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it has one value everywhere."""
+        return len(self.panels) == 1 and self.panels[0].coefficients.shape[1:] == (1, 1)
+
     def on_grid(self, u: Array, v: Array) -> Array:
         """Values shaped (components, u, v), at rising parameters; NaN between panels."""
         values = np.full((len(self.panels[0].coefficients), len(u), len(v)), np.nan)
@@ -86,6 +101,19 @@ class Field(NamedTuple):
                 values[:, rows, columns] = panel.on_grid(u[rows], v[columns])
         return values
 
+    def near(self, u: Array, v: Array) -> Array:
+        """The same for a function with `borders`, where each panel reaches to those."""
+        assert self.borders
+        spans = product(pairwise(self.borders[0]), pairwise(self.borders[1]))
+        values = np.zeros((len(self.panels[0].coefficients), len(u), len(v)))
+        for panel, span in zip(self.panels, spans, strict=True):
+            rows, columns = (
+                slice(t.searchsorted(low) * (low > own[0]), None)
+                for t, (low, _), own in zip((u, v), span, self.borders, strict=True)
+            )
+            values[:, rows, columns] = panel.on_grid(u[rows], v[columns])
+        return values
+
     def data(self) -> Data:
         """The form that the core reads, for a function that is evaluated point by point."""
         return {"borders": self.borders, "panels": [panel.data() for panel in self.panels]}
@@ -93,3 +121,9 @@ class Field(NamedTuple):
     def distribution(self) -> Data:
         """The form that the core reads, for a function that is only integrated."""
         return {"smooth": self.data()} if self.borders else {"rough": self.data()["panels"]}
+
+
+def series(field: object) -> Field:
+    """A function that was captured on a surface."""
+    assert isinstance(field, Field)
+    return field

@@ -100,10 +100,7 @@ class Surface:
 
         `axis` is "x", "y", "z" or a vector.
         """
-        cross = np.cross(np.eye(3), _checks.direction("axis", axis))
-        angle = _checks.angle("angle", angle)
-        turn = np.eye(3) + math.sin(angle) * cross + (1 - math.cos(angle)) * cross @ cross
-        turn[abs(turn) < 1e-15] = 0
+        turn = rotation(_checks.direction("axis", axis), _checks.angle("angle", angle))
         centre = np.array(_checks.vector("about", about))
         return self._transformed(turn, centre - turn @ centre)
 
@@ -123,6 +120,14 @@ class Surface:
             for name, (low, high) in (("u", self.u), ("v", self.v))
         )
         return f"<{type(self).__name__} {', '.join(ranges)}>"
+
+
+def rotation(axis: ArrayLike, angle: float) -> Array:
+    """The matrix of a right-handed turn about a unit vector."""
+    cross = np.cross(np.eye(3), np.asarray(axis))
+    turn: Array = np.eye(3) + math.sin(angle) * cross + (1 - math.cos(angle)) * cross @ cross
+    turn[abs(turn) < 1e-15] = 0
+    return turn
 
 
 def _refuse_degrees(sample: Sampler, u: Interval, v: Interval) -> None:

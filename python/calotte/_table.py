@@ -29,8 +29,7 @@ class Table(dict[str, NDArray[Any]]):
 
         A name that a spreadsheet would run as a formula is written with an apostrophe before it.
         """
-        if not isinstance(path, str | os.PathLike):
-            raise _checks.wrong("path", path, "the name of a file")
+        _checks.path("path", path)
         text = io.StringIO()
         rows = zip(*(column.tolist() for column in self.values()), strict=True)
         csv.writer(text).writerows([_inert(cell) for cell in row] for row in (self.keys(), *rows))

@@ -12,6 +12,7 @@ from ._functions import Scalar, smooth_field
 from ._materials import Elastic
 from ._places import Place, check_member
 from ._sections import Zone
+from ._series import series
 
 _ENDS = {"start": (True, False), "end": (False, True), "both": (True, True)}
 
@@ -49,7 +50,7 @@ def check_tendon(value: object, members: Sequence[Tendon]) -> None:
 
 def along(line: Place, offset: Scalar, thickness: float) -> Data:
     """The route along a line of a wall that is at most `thickness` thick."""
-    field = smooth_field(line, ("offset", offset, 1))
+    field = series(smooth_field(line, ("offset", offset, 1)))
     reach = np.nanmax(abs(field.on_grid(*line._grid(33))[0]))
     if reach > 10 * thickness:
         warn(
@@ -64,7 +65,7 @@ def between(start: Place, end: Place) -> Data:
     gap = np.linalg.norm(
         start._positions(2).reshape(-1, 3)[0] - end._positions(2).reshape(-1, 3)[0]
     )
-    if gap < 1e-5 * start.part.surface._data["size"]:
+    if gap < 1e-5 * start.part._size:
         raise ModelError(f"a tie needs two points apart, but {start} and {end} coincide.")
     return {"straight": [start._data(), end._data()]}
 
@@ -104,10 +105,8 @@ def doubts(tendon: Tendon, zones: Sequence[Zone], mirrors: Sequence[Place]) -> I
         at = [low + share * (high - low) for low, high in line._span]
         low, high = part._span[1 - along]
         at[1 - along] = min(max(at[1 - along] + side * 1e-5 * (high - low), low), high)
-        holding = [
-            zone for zone in zones if Place(part, zone.data["span"])._contains(part.point(*at))
-        ]
-        return float(holding[-1].data["section"]["offset"])
+        holding = [zone for zone in zones if zone.place._contains(part.point(*at))]
+        return float(holding[-1].section["offset"])
 
     shares = np.linspace(1e-3, 1 - 1e-3, 97 if len(zones) > 1 else 1)
     heights = np.array([[middle(share, side) for side in (-1, 1)] for share in shares])

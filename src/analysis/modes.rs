@@ -3,7 +3,7 @@
 use faer::Mat;
 use serde::Deserialize;
 
-use super::resolution::Demand;
+use super::resolution::{Demand, Middle, coarse_triangles, middles};
 use super::statics::{Linear, beyond_linear};
 use crate::element::{Enforcement, ShellPoints, Situation, followers};
 use crate::error::{Error, Interrupt, Result, refuse, short};
@@ -137,7 +137,7 @@ fn solve(system: System, question: Question, interrupt: &Interrupt) -> Result<(M
         None => (system.assemble(|element| element.mass(), interrupt)?, None, f64::INFINITY),
     };
     let rigid =
-        if states.is_empty() { count_rigid_motions(&system.model, &system.mesh) } else { 0 };
+        if states.is_empty() { count_rigid_motions(&system.model, &system.mesh)? } else { 0 };
     let pencil =
         Pencil { system: &system, stiffness: &stiffness, other: &other, ceiling, interrupt };
     let start = if rigid > 0 { -typical_square(&system) } else { 0.0 };
@@ -209,21 +209,25 @@ fn solve(system: System, question: Question, interrupt: &Interrupt) -> Result<(M
     }
     let (state, loading) = under(values[values.len() - 1]);
     let mut demand = Demand::of_modes(&system.mesh, &shapes[rigid.min(shapes.len())..]);
+    warnings.extend(coarse_triangles(&system.mesh, &shapes));
     if question.case.is_some() {
         demand = demand.and(Demand::of_compression(&system.mesh, &state, &loading, false));
     }
     Ok((Modes { system, values, shapes, warnings }, demand))
 }
 
-fn cells(mesh: &Mesh) -> impl Iterator<Item = Cell<'_>> {
-    mesh.patches.iter().flat_map(|patch| patch.cells().map(|index| patch.cell(index)))
-}
-
 /// The largest elastic strain of a face, in a linear solution.
 fn largest_strain(system: &System, case: usize, state: &[f64]) -> f64 {
     let loading = Loading { cases: &system.model.cases, factors: vec![(case, 1.0)] };
-    let (mut largest, mut total) = (0.0, 0.0);
-    for cell in cells(&system.mesh) {
+    // What a free expansion leaves is discretisation error, and must not buckle anything.
+    let of_middle = |Middle { strain, free, wall, .. }| {
+        (strain.fixed_rows::<3>(0).amax()
+            + strain.fixed_rows::<3>(3).amax() * wall.thickness() / 2.0)
+            .max(free.fixed_rows::<3>(0).amax())
+    };
+    let mut largest =
+        middles(&system.mesh, state, &loading, false).map(of_middle).fold(0.0, f64::max);
+    for cell in system.mesh.cells() {
         let (mut points, [bottom, top]) =
             (ShellPoints::new(&cell, [&[0.1, 0.5, 0.9]; 2]), cell.wall([0.5; 2]).faces());
         for strain in points.output_strains(&cell.fields(&cell.gather(state)).0, &loading, false) {
@@ -231,21 +235,13 @@ fn largest_strain(system: &System, case: usize, state: &[f64]) -> f64 {
                 + strain.fixed_rows::<3>(3).amax() * top.max(-bottom))
             .max(largest);
         }
-        total = points
-            .wall(4)
-            .free_strain(points.temperature(&loading, 4))
-            .fixed_rows::<3>(0)
-            .amax()
-            .max(total);
     }
-    // What a free expansion leaves is discretisation error, and must not buckle anything.
-    largest.max(total)
+    largest
 }
 
 /// A squared circular frequency of the order of the lowest elastic one, or below.
 fn typical_square(system: &System) -> f64 {
-    let size: f64 = system.model.parts.iter().map(|part| part.surface.size).fold(0.0, f64::max);
-    let walls = system.mesh.patches.iter().map(|patch| patch.cell([0, 0]).wall([0.5; 2]));
+    let (size, walls) = (system.mesh.size(), system.mesh.walls());
     let squares =
         walls.map(|wall| 100.0 * wall.typical_stiffness()[1] / (wall.mass[0] * size.powi(4)));
     Some(squares.fold(f64::INFINITY, f64::min)).filter(|square| square.is_finite()).unwrap_or(1.0)
@@ -283,13 +279,20 @@ fn normalised(mesh: &Mesh, state: Vec<f64>) -> Vec<f64> {
             if shift.norm_squared() > best.norm_squared() { shift } else { best }
         })
     };
-    let mut rough: Vec<(Cell, f64)> = cells(mesh)
+    let mut rough: Vec<(Cell, f64)> = mesh
+        .cells()
         .map(|cell| (peak(&cell, 7).norm(), cell))
         .map(|(size, cell)| (cell, size))
         .collect();
     rough.sort_by(|a, b| b.1.total_cmp(&a.1));
     let close =
         rough.iter().take(12).map(|(cell, _)| (peak(cell, 47), cell.frame([0.5; 2]).normal()));
+    let close = close.chain(mesh.sheets.iter().flat_map(|facets| {
+        let corner = |k: usize| {
+            (facets.vector(&state, facets.sheet.cells[k / 3][k % 3], 0), facets.area(k / 3))
+        };
+        (0..3 * facets.sheet.cells.len()).map(corner)
+    }));
     let (shift, normal) =
         close.max_by(|a, b| a.0.norm().total_cmp(&b.0.norm())).unwrap_or_default();
     let scale =

@@ -87,16 +87,12 @@ impl Newton {
             });
         }
         // Round-off in the rotations is not an error, even at rest: count one of 1e-4 as done already.
-        let walls = system
-            .mesh
-            .patches
-            .iter()
-            .map(|patch| patch.cell([0, 0]).wall([0.5; 2]).typical_stiffness()[1]);
+        let walls = system.mesh.walls().map(|wall| wall.typical_stiffness()[1]).fold(0.0, f64::max);
         let ribs = system.model.ribs.iter().map(|rib| {
             RibPoint::modulus(rib).diagonal().rows(1, 2).max()
                 / system.model.parts[rib.place.part].surface.size
         });
-        let energy = if large { 1e-8 * walls.chain(ribs).fold(0.0, f64::max) } else { 0.0 };
+        let energy = if large { 1e-8 * ribs.fold(walls, f64::max) } else { 0.0 };
         let (case, fixed, diagonal) =
             (used.first().map_or(0, |case| *case), Vec::new(), Vec::new());
         Ok(Self {

@@ -1,7 +1,8 @@
 //! Following a path of equilibrium: by steps of load, or by arc length.
 
 use super::newton::{Equilibrium, Newton, dot, plus};
-use crate::element::{Enforcement, ShellPoints};
+use super::resolution::{Middle, middles};
+use crate::element::Enforcement;
 use crate::error::{Error, Interrupt, Result};
 use crate::mesh::Mesh;
 use crate::model::Model;
@@ -105,7 +106,7 @@ impl Tracer {
     }
 
     fn extent(&self) -> f64 {
-        self.system().model.parts.iter().map(|part| part.surface.size).fold(0.0, f64::max)
+        self.system().mesh.size()
     }
 
     /// Whether a step from a stable state has lost stability in more than `expected` ways, and is
@@ -229,21 +230,10 @@ impl Tracer {
             factors: vec![(self.newton.case, 1.0)],
         };
         let mut factor: f64 = 0.1;
-        for cell in system
-            .mesh
-            .patches
-            .iter()
-            .flat_map(|patch| patch.cells().map(|index| patch.cell(index)))
-        {
-            let [bottom, top] = cell.wall([0.5; 2]).faces();
-            let strain = ShellPoints::new(&cell, [&[0.5]; 2]).strains(
-                &cell.fields(&cell.gather(&rate)).0,
-                &loading,
-                false,
-            )[0];
+        for Middle { strain, wall, .. } in middles(&system.mesh, &rate, &loading, false) {
             factor = factor
                 .min(1e-3 / strain.fixed_rows::<3>(0).amax())
-                .min(0.3 * (top - bottom) / self.largest(&self.current.rate));
+                .min(0.3 * wall.thickness() / self.largest(&self.current.rate));
         }
         factor * self.inner(&self.current.rate, &self.current.rate).sqrt()
     }
@@ -377,9 +367,7 @@ impl Tracer {
 /// For each equation, about the largest displacement that a unit value of it gives.
 fn weights(system: &System) -> Vec<f64> {
     let mut weights = vec![0.0; system.numbering.equations()];
-    for cell in
-        system.mesh.patches.iter().flat_map(|patch| patch.cells().map(|index| patch.cell(index)))
-    {
+    for cell in system.mesh.cells() {
         let orders = cell.patch.bases().map(|basis| basis.order());
         for (freedom, local) in cell.freedoms().iter().zip((0..3).flat_map(|_| cell.locals())) {
             let terms = system.numbering.terms(freedom.index);
@@ -391,6 +379,17 @@ fn weights(system: &System) -> Vec<f64> {
                 *weight = (freedom.scale * a * b).max(*weight);
             }
         }
+    }
+    for index in
+        system.mesh.sheets.iter().flat_map(|facets| {
+            (0..3 * facets.points.len()).map(|k| facets.freedom(k / 3, 0) + k % 3)
+        })
+    {
+        system
+            .numbering
+            .terms(index)
+            .iter()
+            .for_each(|term| weights[system.numbering.equation(term)] = 1.0);
     }
     weights
 }

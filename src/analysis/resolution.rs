@@ -2,11 +2,12 @@
 
 use super::State;
 use crate::basis::Hermite;
-use crate::element::{ShellPoints, variable};
+use crate::element::{ShellPoints, TrianglePoints, variable};
 use crate::error::short;
 use crate::geometry::{PARAMETERS, Vec3};
-use crate::mesh::{Cell, Limits, Mesh};
+use crate::mesh::{Cell, Facets, Limits, Mesh};
 use crate::model::{Divisions, Loading};
+use crate::section::{Strain, Wall};
 use crate::system::System;
 
 const POSITIONS: [f64; 3] = [0.1, 0.5, 0.9];
@@ -149,6 +150,57 @@ impl Demand {
     }
 }
 
+/// The middle of a cell or a triangle.
+pub struct Middle<'a> {
+    pub name: &'a str,
+    /// Less the `free` thermal strain.
+    pub strain: Strain,
+    pub free: Strain,
+    pub wall: Wall,
+}
+
+pub fn middles<'a>(
+    mesh: &'a Mesh,
+    state: &'a [f64],
+    loading: &'a Loading,
+    large: bool,
+) -> impl Iterator<Item = Middle<'a>> {
+    let of_cells = mesh.cells().map(move |cell| {
+        let mut points = ShellPoints::new(&cell, [&[0.5]; 2]);
+        let strain = points.strains(&cell.fields(&cell.gather(state)).0, loading, large)[0];
+        Middle {
+            name: &cell.patch.part.name,
+            strain,
+            free: points.wall(0).free_strain(points.temperature(loading, 0)),
+            wall: points.wall(0).clone(),
+        }
+    });
+    of_cells.chain(mesh.triangles().map(move |(facets, cell)| {
+        let points = TrianglePoints::new(facets, cell);
+        let (strain, free) = (
+            points.mean_strain(state, loading, large),
+            points.wall.free_strain(points.temperature(loading)),
+        );
+        Middle { name: &facets.sheet.name, strain, free, wall: points.wall.into_owned() }
+    }))
+}
+
+/// A warning if triangles span too much of the waves of some modes, whose largest displacement is 1.
+pub fn coarse_triangles(mesh: &Mesh, modes: &[Vec<f64>]) -> Option<String> {
+    let none = Loading { cases: &[], factors: Vec::new() };
+    let phase = |&(facets, cell): &(&Facets, usize)| {
+        let points = TrianglePoints::new(facets, cell);
+        let curvature = modes
+            .iter()
+            .map(|mode| points.mean_strain(mode, &none, false).fixed_rows::<2>(3).amax())
+            .fold(0.0, f64::max);
+        (2.0 * facets.area(cell).norm() * curvature).sqrt()
+    };
+    let (phase, facets) =
+        mesh.triangles().map(|own| (phase(&own), own.0)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (phase > 0.8).then(|| format!("the triangles of part '{}' are too coarse for these modes, whose values may be 5% off or more. Make them about {:.0} times smaller.", facets.sheet.name, (phase / 0.4).round()))
+}
+
 /// A warning if the mesh could miss a buckle in a state, or its strains are not small.
 pub fn doubts(system: &System, state: &State) -> Vec<String> {
     let loading = state.loading(&system.model);
@@ -157,19 +209,16 @@ pub fn doubts(system: &System, state: &State) -> Vec<String> {
     let mut doubts = Vec::from_iter(
         demand.and_then(|demand| demand.warning(&system.mesh, "a short buckle may be missed")),
     );
-    let cells =
-        system.mesh.patches.iter().flat_map(|patch| patch.cells().map(|index| patch.cell(index)));
-    let strained = cells.filter(|_| state.large).find(|cell| {
-        let strains = ShellPoints::new(cell, [&[0.5]; 2]).strains(
-            &cell.fields(&cell.gather(&state.values)).0,
-            &loading,
-            true,
-        );
-        strains[0].fixed_rows::<3>(0).amax() > 0.05
-    });
+    let strained = state
+        .large
+        .then(|| {
+            middles(&system.mesh, &state.values, &loading, true)
+                .find(|middle| middle.strain.fixed_rows::<3>(0).amax() > 0.05)
+        })
+        .flatten();
     doubts.extend(state.large.then(|| ring_doubt(system, state)).flatten());
-    doubts.extend(strained.map(|cell| {
-            format!("membrane strains in part '{}' pass 5%. The theory is for small strains, and ignores the thinning of the wall.", cell.patch.part.name)
+    doubts.extend(strained.map(|middle| {
+            format!("membrane strains in part '{}' pass 5%. The theory is for small strains, and ignores the thinning of the wall.", middle.name)
         }));
     doubts
 }
@@ -178,8 +227,7 @@ pub fn doubts(system: &System, state: &State) -> Vec<String> {
 /// a free hoop, or by a tenth of the classical one along its meridian.
 fn ring_doubt(system: &System, state: &State) -> Option<String> {
     let (spindle, loading) = (system.mesh.spindle()?, state.loading(&system.model));
-    let mut cells =
-        system.mesh.patches.iter().flat_map(|patch| patch.cells().map(|index| patch.cell(index)));
+    let mut cells = system.mesh.cells();
     let cell = cells.find(|cell| {
         let mut points = ShellPoints::new(cell, [&[0.0], &[0.5]]);
         let strain = points.strains(&cell.fields(&cell.gather(&state.values)).0, &loading, true)[0];

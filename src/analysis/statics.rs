@@ -249,6 +249,18 @@ fn singular(system: &System, equation: usize) -> Error {
         let point = surface.position([0, 1].map(|axis| patch.axes[axis].lines[anchors[axis].line]));
         Some(format!(" in part '{}' near {}", patch.part.name, triple(point.into(), surface.size)))
     });
+    let found = found.or_else(|| {
+        system.mesh.sheets.iter().find_map(|facets| {
+            let k = (0..facets.freedoms()).find(|k| {
+                numbering.terms(facets.first + k).iter().any(|term| term.block as usize == block)
+            })?;
+            Some(format!(
+                " in part '{}' near {}",
+                facets.sheet.name,
+                triple(facets.points[k / crate::mesh::NODE].into(), facets.size)
+            ))
+        })
+    });
     Error::Mechanism(format!(
         "the structure is so nearly free to move that round-off swamps its stiffness{}. Look for a \
          spring that is far too soft, a missing support, a wall that is far too thin, or mesh lines \

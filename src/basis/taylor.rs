@@ -16,10 +16,15 @@ impl Taylor {
     /// The sum of some products, each times a factor.
     pub fn products(terms: &[(f64, &Self, &Self)]) -> Self {
         let mut sum = Self::default();
-        for (&(factor, a, b), k) in terms.iter().flat_map(|term| (0..81).map(move |k| (term, k))) {
-            let [i, j, m, n] = [k / 27, k / 9 % 3, k / 3 % 3, k % 3];
-            if i + m < 3 && j + n < 3 {
-                sum.0[i + m][j + n] += factor * a.0[i][j] * b.0[m][n];
+        for &(factor, a, b) in terms {
+            for i in 0..3 {
+                for j in 0..3 {
+                    for m in 0..3 - i {
+                        for n in 0..3 - j {
+                            sum.0[i + m][j + n] += factor * a.0[i][j] * b.0[m][n];
+                        }
+                    }
+                }
             }
         }
         sum

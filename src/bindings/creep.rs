@@ -54,12 +54,7 @@ impl Creep {
         let found = runner::run(py, |interrupt| {
             let mut creep = self.lock();
             let mesh = creep.system().mesh.clone();
-            let nodal = |values| {
-                mesh.points()
-                    .flat_map(|(patch, f)| <[f64; 3]>::from(patch.vector(values, f)))
-                    .collect()
-            };
-            Ok(creep.attempt(step, interrupt)?.map(nodal))
+            Ok(creep.attempt(step, interrupt)?.map(|values| mesh.displacements(values)))
         })?;
         found.map(|values| array(py, values, &[3])).transpose()
     }

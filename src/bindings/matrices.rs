@@ -4,26 +4,25 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::{Array, array, read, runner};
-use crate::element::{Enforcement, free_stiffness};
+use crate::element::{Element, Enforcement, Triangle, free_stiffness};
 use crate::error::refuse;
 use crate::mesh::Mesh;
 use crate::model::Model;
 use crate::system::Csr;
 
-/// The mesh lines of each part, along u and along v.
+/// Mesh lines, and whether results may jump at each.
+type Lines = (Vec<f64>, Vec<bool>);
+
+/// Those of each part, along u and along v.
 #[pyfunction]
 pub fn mesh_lines(
     py: Python<'_>,
     model: &Bound<'_, PyAny>,
     memory: f64,
-) -> PyResult<Vec<[Vec<f64>; 2]>> {
+) -> PyResult<Vec<[Lines; 2]>> {
     let model: Model = read(model)?;
-    let mesh = runner::run(py, |_| Mesh::new(&model, memory))?;
-    Ok(mesh
-        .patches
-        .iter()
-        .map(|patch| patch.axes.each_ref().map(|axis| axis.lines.clone()))
-        .collect())
+    let axes = runner::run(py, |_| crate::mesh::axes(&model, memory))?;
+    Ok(axes.into_iter().map(|own| own.map(|axis| (axis.lines, axis.broken))).collect())
 }
 
 #[pyfunction]
@@ -31,12 +30,17 @@ pub fn element_stiffness<'py>(
     py: Python<'py>,
     model: &Bound<'_, PyAny>,
     part: usize,
+    is_sheet: bool,
     index: Vec<usize>,
     memory: f64,
 ) -> PyResult<Array<'py>> {
     let model: Model = read(model)?;
     let matrix = runner::run(py, |_| {
-        let patch = Mesh::new(&model, memory)?.patches.swap_remove(part);
+        let mut mesh = Mesh::new(&model, memory)?;
+        if is_sheet {
+            return Ok(Triangle::new(mesh.sheets.swap_remove(part), index[0]).stiffness());
+        }
+        let patch = mesh.patches.swap_remove(part);
         let [m, n] = patch.axes.each_ref().map(|axis| axis.cells());
         let cell = if let [i, j] = index[..] { [i, j] } else { [index[0] / n, index[0] % n] };
         if cell[0] >= m || cell[1] >= n {
@@ -87,10 +91,9 @@ pub fn assemble<'py>(
     let columns = (0..loads.ncols()).map(|case| array(py, loads.col_as_slice(case).to_vec(), &[]));
     result.set_item("loads", columns.collect::<PyResult<Vec<_>>>()?)?;
     let (mut nodes, mut equations) = (Vec::new(), Vec::new());
-    for (patch, function) in system.mesh.points() {
-        nodes.extend(&patch.geometry[function]);
-        let terms = (0..3)
-            .map(|c| system.numbering.terms(patch.displacement_freedom(function) + c).first());
+    for (position, first) in system.mesh.points() {
+        nodes.extend(&position);
+        let terms = (0..3).map(|c| system.numbering.terms(first + c).first());
         equations.extend(
             terms.map(|term| term.map_or(-1, |term| system.numbering.equation(term) as i64)),
         );

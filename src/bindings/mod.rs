@@ -4,6 +4,7 @@ mod creep;
 mod matrices;
 mod nonlinear;
 mod runner;
+mod sheets;
 mod solution;
 mod surface;
 
@@ -63,7 +64,13 @@ fn write<'py>(py: Python<'py>, value: &impl serde::Serialize) -> PyResult<Bound<
 #[pyfunction]
 fn check_joints(py: Python<'_>, model: &Bound<'_, PyAny>) -> PyResult<()> {
     let model: Model = read(model)?;
-    runner::run(py, |_| crate::mesh::junctions(&model).map(drop))
+    runner::run(py, |_| {
+        model
+            .sheet_joints
+            .iter()
+            .try_for_each(|joint| crate::mesh::Seam::new(&model, joint).check(&model))?;
+        crate::mesh::junctions(&model).map(drop)
+    })
 }
 
 /// Edges that lie on a line of another part and are not joined to it, each with that line.
@@ -100,6 +107,8 @@ mod _core {
     use super::nonlinear::{Tracer, modes};
     #[pymodule_export]
     use super::runner::set_threads;
+    #[pymodule_export]
+    use super::sheets::{duplicates, flipped, joined_edges};
     #[pymodule_export]
     use super::solution::{Samples, Solution, solve};
     #[pymodule_export]

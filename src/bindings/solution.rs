@@ -10,7 +10,7 @@ use crate::analysis::{State, Timings, statics};
 use crate::error::{Interrupt, Result};
 use crate::mesh::{Mesh, Side};
 use crate::model::{Model, Place};
-use crate::recovery::{self, COLUMNS, Columns, Point, RIB_COLUMNS, Summary};
+use crate::recovery::{self, COLUMNS, Columns, Point, RIB_COLUMNS, Scope, Summary};
 use crate::system::System;
 
 /// What is kept of an analysis: no elements, matrices or factor.
@@ -60,19 +60,74 @@ pub fn solve(py: Python<'_>, model: &Bound<'_, PyAny>, memory: f64) -> PyResult<
 }
 
 /// Where results are wanted.
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
+#[serde(default)]
 struct Request {
     /// A place, or else `targets` in space.
     place: Option<Place>,
     targets: Vec<[f64; 3]>,
     on: Option<Place>,
+    /// A sheet, with the cells that `targets` may lie on.
+    on_cells: Option<(usize, Vec<usize>)>,
+    /// Instead of a place or targets.
+    facets: Option<Facets>,
     count: Option<usize>,
     axis: Option<[f64; 3]>,
 }
 
+/// Points of a sheet.
+#[derive(Deserialize)]
+struct Facets {
+    sheet: usize,
+    /// The cells and the weights of their corners. A second list is the other side of any jump.
+    sides: Vec<(Vec<usize>, Vec<[f64; 3]>)>,
+    shape: [usize; 2],
+    is_line: bool,
+}
+
+impl Facets {
+    fn points(&self, side: usize) -> Option<Vec<Point>> {
+        let (cells, shares) = self.sides.get(side)?;
+        Some(
+            cells
+                .iter()
+                .zip(shares)
+                .map(|(cell, shares)| Point::on_sheet(self.sheet, *cell, *shares))
+                .collect(),
+        )
+    }
+}
+
 impl Request {
+    /// The same points on the other side of any jump on which no side was chosen.
+    fn other_side(&self, mesh: &Mesh, points: &[Point]) -> Option<Vec<Point>> {
+        if let Some(facets) = &self.facets {
+            return facets.points(1);
+        }
+        let undecided = |point: &Point, axis| {
+            point.facet.is_none() && point.is_undecided(&mesh.patches[point.part], axis)
+        };
+        let flip = |point: &Point| Point {
+            sides: [0, 1]
+                .map(|k| if undecided(point, k) { Some(Side::Before) } else { point.sides[k] }),
+            ..*point
+        };
+        points
+            .iter()
+            .any(|point| undecided(point, 0) || undecided(point, 1))
+            .then(|| points.iter().map(flip).collect())
+    }
+
     /// The points, their number along each axis, and whether two parts could claim one.
     fn points(&self, mesh: &Mesh) -> Result<(Vec<Point>, [usize; 2], bool)> {
+        if let Some(facets) = &self.facets {
+            return Ok((facets.points(0).unwrap_or_default(), facets.shape, false));
+        }
+        let scope = match (&self.on, &self.on_cells) {
+            (Some(place), _) => Scope::Place(place),
+            (_, Some((sheet, cells))) => Scope::Cells(*sheet, cells),
+            _ => Scope::Anywhere,
+        };
         let (mut points, shape, shared) = match &self.place {
             Some(place) => {
                 let (points, shape) =
@@ -80,7 +135,7 @@ impl Request {
                 (points, shape, false)
             }
             None => {
-                let (points, shared) = recovery::nearest(mesh, &self.targets, self.on.as_ref())?;
+                let (points, shared) = recovery::nearest(mesh, &self.targets, scope)?;
                 (points, [self.targets.len(), 1], shared)
             }
         };
@@ -123,24 +178,17 @@ impl Solution {
     }
 
     fn nodes<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
-        array(
-            py,
-            self.0
-                .mesh
-                .points()
-                .flat_map(|(patch, f)| <[f64; 3]>::from(patch.geometry[f]))
-                .collect(),
-            &[3],
-        )
+        array(py, self.0.mesh.points().flat_map(|(position, _)| position.data.0[0]).collect(), &[3])
     }
 
     fn displacement<'py>(&self, py: Python<'py>, case: usize) -> PyResult<Array<'py>> {
-        let vectors = self
-            .0
-            .mesh
-            .points()
-            .map(|(patch, function)| patch.vector(&self.0.states[case].0.values, function));
-        array(py, vectors.flat_map(<[f64; 3]>::from).collect(), &[3])
+        array(py, self.0.mesh.displacements(&self.0.states[case].0.values), &[3])
+    }
+
+    /// For each corner of each cell of a sheet, a number that those smoothed together share.
+    fn fans<'py>(&self, py: Python<'py>, sheet: usize) -> PyResult<Array<'py, i64>> {
+        let fans = runner::run(py, |_| Ok(recovery::Fans::new(&self.0.mesh.sheets[sheet])))?;
+        array(py, fans.of_corner.into_iter().map(|fan| fan as i64).collect(), &[3])
     }
 
     fn sample(&self, py: Python<'_>, case: usize, request: &Bound<'_, PyAny>) -> PyResult<Samples> {
@@ -158,20 +206,12 @@ impl Solution {
                     interrupt,
                 )
             };
-            let flip = |point: &Point| {
-                let undecided = |axis| point.is_undecided(&solved.mesh.patches[point.part], axis);
-                Point {
-                    sides: [0, 1]
-                        .map(|k| if undecided(k) { Some(Side::Before) } else { point.sides[k] }),
-                    ..*point
-                }
-            };
-            let flipped: Vec<Point> = points.iter().map(flip).collect();
             let mut sides = vec![evaluate(&points, interrupt)?];
-            if points.iter().zip(&flipped).any(|(a, b)| a.sides != b.sides) {
-                sides.push(evaluate(&flipped, interrupt)?);
+            if let Some(others) = request.other_side(&solved.mesh, &points) {
+                sides.push(evaluate(&others, interrupt)?);
             }
-            let is_line = request.place.is_some_and(|place| place.line().is_some());
+            let is_line = request.place.is_some_and(|place| place.line().is_some())
+                || request.facets.as_ref().is_some_and(|facets| facets.is_line);
             Ok(Samples { solved: solved.clone(), sides, shape, shared, is_line })
         })
     }

@@ -10,7 +10,7 @@ use faer::Mat;
 
 use super::kinematics::variable;
 use super::load::{jobs, stations};
-use super::points::{ShellPoints, integrate};
+use super::points::ShellPoints;
 use super::pose::{POSE, Triad, Variables, pose_rows};
 use super::wetting::{Wetting, wetted};
 use super::{Element, RibPoint, Situation, Tangent, boxed, involved};
@@ -92,6 +92,7 @@ pub fn followers(model: &Model, mesh: &Mesh, case: &Case) -> Vec<Box<dyn Element
     pressures
         .chain(faces)
         .chain(levers.into_values().map(|stations| boxed(Levers::new(stations))))
+        .chain(super::triangle::followers(mesh, case))
         .collect()
 }
 
@@ -127,7 +128,7 @@ impl Element for Pressure {
         let mut force = vec![0.0; local.len()];
         points.spread(&(0..variables.len()).map(work).collect::<Vec<_>>(), &mut force);
         let stiffness = situation.tangent.then(|| {
-            integrate(self.patch.part.element, true, false, |point, density| {
+            points.integrate(true, false, |point, density| {
                 density.fill(Strip::ZERO);
                 for (axis, sign) in [(0, 1.0), (1, -1.0)] {
                     let other = points.frames[point].tangents[1 - axis] + slope(point, 1 - axis);
@@ -143,7 +144,7 @@ impl Element for Pressure {
     }
 }
 
-enum Lever {
+pub(super) enum Lever {
     /// A moment that keeps its direction.
     Couple(Vec3),
     /// A moment about the line as it now lies.
@@ -155,13 +156,13 @@ enum Lever {
 }
 
 /// The loads on one cell that work on rotations.
-struct Levers {
+pub(super) struct Levers {
     freedoms: Vec<Freedom>,
     stations: Vec<(Site, Option<usize>, Lever, Variables)>,
 }
 
 impl Levers {
-    fn new(stations: Vec<(Site, Option<usize>, Lever)>) -> Self {
+    pub fn new(stations: Vec<(Site, Option<usize>, Lever)>) -> Self {
         let rows: Vec<_> = stations.iter().map(|station| pose_rows(&station.0)).collect();
         let freedoms = involved(rows.iter().flatten());
         let complete = |((site, along, lever), rows): (_, &Vec<_>)| {

@@ -18,6 +18,7 @@ pub fn load_vector(
     interrupt: &Interrupt,
 ) -> Result<Vec<f64>> {
     let mut vector = vec![0.0; length];
+    super::triangle::add_loads(mesh, case, &mut vector);
     for load in &case.loads {
         let patch = &*mesh.patches[load.place.part];
         if let Action::Gravity(acceleration) = load.action {

@@ -1,7 +1,7 @@
 //! Kinematics: shells, ribs, springs, and the ties that make joints and supports.
 
 mod ageing;
-mod components;
+
 mod follower;
 mod gap;
 mod gauge;
@@ -9,6 +9,7 @@ mod joint;
 mod kinematics;
 mod load;
 mod memory;
+mod mixed;
 mod points;
 mod pose;
 mod projection;
@@ -23,6 +24,8 @@ mod support;
 mod tendon;
 mod tie;
 mod tie_element;
+mod triangle;
+mod variant;
 mod wetting;
 
 use faer::Mat;
@@ -38,6 +41,7 @@ pub use rib::RibPoint;
 pub use solid::{LEVELS, SolidPoints, tensor};
 pub use tendon::{Bond, Grip, Tendon};
 pub use tie::Enforcement;
+pub use triangle::{Triangle, TrianglePoints};
 
 use crate::error::Result;
 use crate::material::History;
@@ -158,7 +162,7 @@ pub trait Element: Send + Sync {
 
 /// Everything that the model puts into the equations.
 pub struct Elements {
-    /// The shells and solids, by part and cell; then the ribs, by cell; then the rest.
+    /// The shells and solids, by part and cell; the triangles; the ribs, by cell; then the rest.
     pub all: Vec<Box<dyn Element>>,
     /// Nodal values that are zero, each with a support that holds it.
     pub held: Vec<(usize, usize)>,
@@ -176,10 +180,26 @@ impl Elements {
             multipliers: Vec::new(),
             freedoms: mesh.freedoms,
         };
+        if let Some(part) = model
+            .parts
+            .iter()
+            .find(|part| part.element.from_initial && enforcement == Enforcement::Nonlinear)
+        {
+            crate::error::refuse!(
+                "part '{}' has rotation=\"initial\", which holds only for small rotations, so it cannot buckle or be displaced far. Use rotation=\"deformed\".",
+                part.name
+            );
+        }
         let mut ties = tie::Ties::new(model, enforcement);
         for patch in &mesh.patches {
             elements.all.extend(patch.cells().map(|index| of_cell(patch.clone(), index)));
             joint::tie_breaks(patch, &mut ties);
+        }
+        for facets in &mesh.sheets {
+            elements.all.extend(
+                (0..facets.sheet.cells.len())
+                    .map(|cell| boxed(Triangle::new(facets.clone(), cell))),
+            );
         }
         for junction in &mesh.junctions {
             joint::tie_junction(mesh, junction, &mut ties);
@@ -193,6 +213,10 @@ impl Elements {
         for index in 0..model.supports.len() {
             support::add_support(model, mesh, index, &mut elements, &mut ties)?;
         }
+        (0..model.sheet_joints.len())
+            .try_for_each(|index| triangle::add_joint(model, mesh, index, &mut ties))?;
+        (0..model.sheet_supports.len())
+            .for_each(|index| triangle::add_support(model, mesh, index, &mut elements, &mut ties));
         for tie in ties.finish(mesh.freedoms) {
             let range = tie.multipliers.clone();
             elements.freedoms += range.len();
@@ -220,8 +244,7 @@ pub fn of_cell(patch: std::sync::Arc<crate::mesh::Patch>, index: [usize; 2]) -> 
 pub fn free_stiffness(patch: std::sync::Arc<crate::mesh::Patch>, index: [usize; 2]) -> Mat<f64> {
     let element = of_cell(patch.clone(), index);
     let freedoms = element.freedoms();
-    let is_kept =
-        |k: &usize| patch.dropped.get((freedoms[*k].index - patch.first) / 3) != Some(&true);
+    let is_kept = |k: &usize| !patch.lacks(freedoms[*k].index);
     let mut columns: Vec<Row> =
         (0..freedoms.len()).filter(is_kept).map(|k| vec![(k, 1.0)]).collect();
     if patch.spindle.is_some() {

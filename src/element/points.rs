@@ -8,6 +8,7 @@ use faer::Mat;
 
 use super::kinematics::{Rates, VARIABLES, deformed, fetch, finite_strain, store, variable};
 use super::projection::Projection;
+use super::variant::Variant;
 use crate::basis::{Coefficients, Density, Grid, Hermite, Product, gauss};
 use crate::dense::{ROWS, Strip, vectorised};
 use crate::geometry::Frame;
@@ -39,9 +40,7 @@ thread_local! {
     static DENSITIES: RefCell<Vec<Density>> = RefCell::new(vec![[Strip::ZERO; ROWS]; 36]);
 }
 
-/// Integrates the density that `fill` writes, over old contents, for each Gauss point. It involves
-/// the displacement itself only if `with_values`.
-pub fn integrate(
+fn integrate_plain(
     element: crate::model::Element,
     with_values: bool,
     symmetric: bool,
@@ -64,7 +63,7 @@ pub fn integrate(
 /// A grid of points in a cell, with the geometry and the wall at each.
 pub struct ShellPoints<'a> {
     pub cell: &'a Cell<'a>,
-    pub(super) grid: Cow<'static, Grid>,
+    grid: Cow<'static, Grid>,
     pub positions: Vec<[f64; 2]>,
     pub frames: Vec<Frame>,
     /// The frames of the deformed surface, once it has moved by a large displacement.
@@ -73,6 +72,8 @@ pub struct ShellPoints<'a> {
     /// A single one if the section is uniform.
     walls: Vec<Wall>,
     shares: OnceCell<Vec<Shares>>,
+    variant: Option<Variant>,
+    columns: OnceCell<Vec<Vec<Strip>>>,
 }
 
 impl<'a> ShellPoints<'a> {
@@ -91,6 +92,8 @@ impl<'a> ShellPoints<'a> {
             rates.fill(frame, frame, cell.patch.part.element.has_shear());
         }
         Self {
+            variant: Variant::new(cell, &positions),
+            columns: OnceCell::new(),
             cell,
             grid,
             positions,
@@ -136,10 +139,7 @@ impl<'a> ShellPoints<'a> {
     }
 
     pub(super) fn projection(&self) -> Option<Projection> {
-        Projection::applies(self.cell).then(|| {
-            let thickness = self.cell.section().thickness(self.cell.spot([0.5; 2]));
-            Projection::new(&self.frames, thickness, self.areas().iter().sum())
-        })
+        Projection::applies(self.cell).then(|| Projection::new(self))
     }
 
     pub fn temperature(&self, loading: &Loading, point: usize) -> [f64; 2] {
@@ -154,6 +154,9 @@ impl<'a> ShellPoints<'a> {
 
     /// The variables at each point.
     pub fn variables(&self, fields: &[Coefficients]) -> Vec<Strip> {
+        if let Some(variant) = &self.variant {
+            return variant.variables(&self.grid, &self.positions, &self.frames, fields);
+        }
         let mut variables = vec![Strip::ZERO; self.frames.len()];
         for (field, table) in fields.iter().enumerate() {
             self.grid.evaluate(
@@ -163,6 +166,52 @@ impl<'a> ShellPoints<'a> {
             );
         }
         variables
+    }
+
+    /// For each local unknown, the variables that it gives at each point.
+    pub(super) fn columns(&self) -> &[Vec<Strip>] {
+        self.columns.get_or_init(|| {
+            let fields = self.cell.patch.part.element.fields();
+            let unit = |(field, [a, b]): (usize, [usize; 2])| {
+                if self.cell.patch.lacks(self.cell.freedom(field, [a, b])) {
+                    return vec![Strip::ZERO; self.frames.len()];
+                }
+                let mut tables = vec![Coefficients::default(); fields];
+                tables[field][a][b] = 1.0;
+                self.variables(&tables)
+            };
+            (0..fields)
+                .flat_map(|field| self.cell.locals().map(move |local| (field, local)))
+                .map(unit)
+                .collect()
+        })
+    }
+
+    /// Integrates the density that `fill` writes, over old contents, for each Gauss point. It
+    /// involves the displacement itself only if `with_values`.
+    pub(super) fn integrate(
+        &self,
+        with_values: bool,
+        symmetric: bool,
+        fill: impl Fn(usize, &mut Density),
+    ) -> Mat<f64> {
+        if self.variant.is_none() {
+            return integrate_plain(self.cell.patch.part.element, with_values, symmetric, fill);
+        }
+        let columns = self.columns();
+        let left = Mat::from_fn(ROWS * self.frames.len(), columns.len(), |row, j| {
+            columns[j][row / ROWS].0[row % ROWS]
+        });
+        let mut right = left.clone();
+        for point in 0..self.frames.len() {
+            let mut density = [Strip::ZERO; ROWS];
+            fill(point, &mut density);
+            for (j, column) in columns.iter().enumerate() {
+                (0..ROWS)
+                    .for_each(|i| right[(ROWS * point + i, j)] = density[i].dot(&column[point]));
+            }
+        }
+        super::product(left.transpose(), right.as_ref())
     }
 
     /// Strains, less those that the temperature gives freely. With `large` displacement, the
@@ -256,6 +305,13 @@ impl<'a> ShellPoints<'a> {
 
     /// The forces on the local unknowns, from forces on the variables of the points.
     pub(super) fn spread(&self, works: &[Strip], out: &mut [f64]) {
+        if self.variant.is_some() {
+            let work = |column: &Vec<Strip>| column.iter().zip(works).map(|(a, b)| a.dot(b)).sum();
+            return out
+                .iter_mut()
+                .zip(self.columns())
+                .for_each(|(out, column)| *out = work(column));
+        }
         let n = self.cell.patch.basis().count();
         for (field, out) in out.chunks_mut(n * n).enumerate() {
             let work = self.grid.integrate(

@@ -18,7 +18,7 @@ pub fn pose_rows(site: &Site) -> Vec<Row> {
             .filter(|t| t.1 != 0.0)
             .collect()
     };
-    let count = if site.director == Director::Shear { 2 } else { 3 };
+    let count = if matches!(site.director, Director::Shear | Director::Tilt) { 2 } else { 3 };
     let director = |k: usize| {
         site.director_terms
             .iter()
@@ -41,6 +41,12 @@ impl<const N: usize, const H: usize> Triad<N, H> {
     /// The frame that follows the material normal, and the line `along` or else the mean turn.
     pub fn new(Site { frame, director, .. }: &Site, along: Option<usize>, values: &[f64]) -> Self {
         let variable = |k: usize| Dual::variable(values[k], k);
+        if *director == Director::Turn {
+            let start = along.map_or(frame.axes[0], |axis| frame.tangent(axis));
+            let before = [start, frame.normal().cross(&start), frame.normal()];
+            let after = Arrow([6, 7, 8].map(variable)).rotate(&before);
+            return Self { before, after, forward: after[0] };
+        }
         let tangents = [0, 1]
             .map(|axis| Arrow([0, 1, 2].map(|c| variable(3 * axis + c) + frame.tangents[axis][c])));
         let zero = Arrow::constant(&Vec3::zeros());
@@ -53,7 +59,10 @@ impl<const N: usize, const H: usize> Triad<N, H> {
             Director::Shear => {
                 normal.plus(&f1.times(variable(6)), 1.0).plus(&f2.times(variable(7)), 1.0)
             }
-            Director::Slope => Arrow([0, 1, 2].map(|c| variable(6 + c) + frame.normal()[c])),
+            Director::Tilt => Arrow::constant(&frame.normal())
+                .plus(&Arrow::constant(&frame.axes[0]).times(variable(6)), 1.0)
+                .plus(&Arrow::constant(&frame.axes[1]).times(variable(7)), 1.0),
+            _ => Arrow([0, 1, 2].map(|c| variable(6 + c) + frame.normal()[c])),
         }
         .unit();
         let (forward, start) = match along {

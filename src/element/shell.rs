@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use faer::Mat;
 
-use super::kinematics::{Rates, add_geometric, quadratic_strain, store, variable};
-use super::points::{ShellPoints, integrate};
+use super::kinematics::{Rates, add_geometric, quadratic_strain, variable};
+use super::points::ShellPoints;
 use super::projection::Projection;
 use super::{Element, Memory, Situation, Tangent, product};
 use crate::dense::Strip;
@@ -51,6 +51,32 @@ impl Shell {
         Self { freedoms: patch.cell(index).freedoms(), patch, index }
     }
 
+    /// The element lacks a stiffness for the normal component of a vector of shear angles. This
+    /// gives it that of shear: each unknown with its spring.
+    fn springs(&self, points: &ShellPoints) -> Vec<(usize, f64)> {
+        let corners = [0, 2, 8, 10].into_iter().filter(|_| self.patch.part.element.fields() == 6);
+        corners
+            .map(|k| {
+                (
+                    80 + k,
+                    points.wall(0).stiffness[(6, 6)] * points.areas().iter().sum::<f64>() / 4.0,
+                )
+            })
+            .collect()
+    }
+
+    /// Adds their forces, and returns their energy.
+    fn add_springs(&self, points: &ShellPoints, local: &[f64], force: &mut [f64]) -> f64 {
+        let springs = self.springs(points);
+        springs.iter().for_each(|&(k, stiffness)| force[k] += stiffness * local[k]);
+        springs.iter().map(|&(k, stiffness)| stiffness * local[k] * local[k] / 2.0).sum()
+    }
+
+    fn with_springs(&self, points: &ShellPoints, mut matrix: Mat<f64>) -> Mat<f64> {
+        self.springs(points).into_iter().for_each(|(k, stiffness)| matrix[(k, k)] += stiffness);
+        matrix
+    }
+
     /// The stiffness from weighted moduli, and from weighted section forces unless there are none.
     fn matrix(
         &self,
@@ -63,7 +89,7 @@ impl Shell {
         let element = self.patch.part.element;
         let count = if element.has_shear() { variable::VALUE } else { variable::SHEAR };
         let direct = || {
-            integrate(element, false, symmetric, |point, density| {
+            points.integrate(false, symmetric, |point, density| {
                 match projection {
                     None => points.rates[point].density(&modulus(point), count, density),
                     Some(_) => density.fill(Strip::ZERO),
@@ -85,18 +111,13 @@ impl Shell {
         projection: &Projection,
         modulus: impl Fn(usize) -> Modulus,
     ) -> Mat<f64> {
-        let (count, locals) = (points.frames.len(), points.cell.locals().collect::<Vec<_>>());
+        let count = points.frames.len();
         let moduli: Vec<Modulus> = (0..count).map(modulus).collect();
         let mut strain = Mat::zeros(8 * count, self.freedoms.len());
         let mut force = strain.clone();
-        for column in 0..self.freedoms.len() {
-            let (field, local) = (column / locals.len(), locals[column % locals.len()]);
-            let strain_at = |point: usize| {
-                let mut variables = Strip::ZERO;
-                store(&mut variables, field, &points.grid.shape(point, local));
-                points.rates[point].strain(&variables)
-            };
-            let mut strains: Vec<Strain> = (0..count).map(strain_at).collect();
+        for (column, variables) in points.columns().iter().enumerate() {
+            let mut strains: Vec<Strain> =
+                points.rates.iter().zip(variables).map(|(rates, own)| rates.strain(own)).collect();
             projection.apply(&mut strains);
             for (point, own) in strains.iter().enumerate() {
                 strain.col_as_slice_mut(column)[8 * point..][..8].copy_from_slice(own.as_slice());
@@ -136,12 +157,15 @@ impl Element for Shell {
         let cell = self.patch.cell(self.index);
         let points = ShellPoints::gauss(&cell);
         let areas = points.areas();
-        self.matrix(
+        self.with_springs(
             &points,
-            points.projection().as_ref(),
-            |point| points.wall(point).stiffness * areas[point],
-            &[],
-            true,
+            self.matrix(
+                &points,
+                points.projection().as_ref(),
+                |point| points.wall(point).stiffness * areas[point],
+                &[],
+                true,
+            ),
         )
     }
 
@@ -149,7 +173,7 @@ impl Element for Shell {
         let (cell, element) = (self.patch.cell(self.index), self.patch.part.element);
         let points = ShellPoints::gauss(&cell);
         let areas = points.areas();
-        Some(integrate(element, true, true, |point, density| {
+        Some(points.integrate(true, true, |point, density| {
             let [mass, moment, inertia] = points.wall(point).mass.map(|value| value * areas[point]);
             // A thin shell has no rotary inertia about its own centre of mass.
             let moments = [
@@ -178,6 +202,11 @@ impl Element for Shell {
             );
             points.nodal_forces(&forces, result.col_as_slice_mut(column));
             energy
+                + self.add_springs(
+                    &points,
+                    local.col_as_slice(column),
+                    result.col_as_slice_mut(column),
+                )
         };
         let energies = loadings.iter().enumerate().map(respond).collect();
         (result, energies)
@@ -226,22 +255,27 @@ impl Element for Shell {
         }
         let mut force = vec![0.0; local.len()];
         points.nodal_forces(&forces, &mut force);
+        let in_springs = self.add_springs(&points, local, &mut force);
         let symmetric = responses.iter().all(Response::is_symmetric);
         let stressed = if situation.large { &predicted[..] } else { &[] };
         let stiffness = situation.tangent.then(|| {
-            self.matrix(
+            self.with_springs(
                 &points,
-                projection.as_ref(),
-                |p| responses[p].modulus * areas[p],
-                stressed,
-                symmetric,
+                self.matrix(
+                    &points,
+                    projection.as_ref(),
+                    |p| responses[p].modulus * areas[p],
+                    stressed,
+                    symmetric,
+                ),
             )
         });
         Tangent {
             force,
             stiffness,
             symmetric,
-            energy: responses.iter().zip(&areas).map(|(r, area)| r.energy * area).sum(),
+            energy: in_springs
+                + responses.iter().zip(&areas).map(|(r, area)| r.energy * area).sum::<f64>(),
         }
     }
 

@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use super::{Element, Row, dense, involved, product, weighted};
-use crate::basis::Spot;
+
 use crate::geometry::Vec3;
 use crate::mesh::{Freedom, Site};
 use crate::model::Loading;
@@ -25,7 +25,7 @@ impl Spring {
         support: usize,
         stiffness: [f64; 3],
         stations: &[(Site, f64)],
-        ground: impl Fn(Spot) -> Vec<Vec3>,
+        ground: impl Fn(usize) -> Vec<Vec3>,
     ) -> Self {
         let values =
             |site: &Site| site.terms.iter().map(|t| (t.0, t.1[0])).filter(|t| t.1 != 0.0).collect();
@@ -39,7 +39,7 @@ impl Spring {
             freedoms: (0..3).flat_map(shifted).collect(),
             shapes: dense(rows.iter(), &along_x),
             weights: stations.iter().map(|station| station.1).collect(),
-            ground: stations.iter().map(|(site, _)| ground(site.spot)).collect(),
+            ground: (0..stations.len()).map(ground).collect(),
         }
     }
 }

@@ -101,21 +101,19 @@ pub fn add_support(
     let ground = |spot: Spot| if settles { settlements(model, support, spot) } else { Vec::new() };
     if let Hold::Spring(stiffness) = support.hold {
         for piece in patch.pieces(&place.span) {
-            let shifts = |spot| ground(spot).into_iter().map(|(shift, _)| shift).collect();
-            elements.all.push(boxed(Spring::new(
-                index,
-                stiffness,
-                &patch.stations(&piece),
-                shifts,
-            )));
+            let stations = patch.stations(&piece);
+            let shifts =
+                |k: usize| ground(stations[k].0.spot).into_iter().map(|(shift, _)| shift).collect();
+            elements.all.push(boxed(Spring::new(index, stiffness, &stations, shifts)));
         }
         return Ok(());
     }
     let element = patch.part.element;
-    // A face that is turned must not stretch, so it is held in the mean like a shell's edge.
-    let tilts = model
-        .loads()
-        .any(|load| matches!(load.action, Action::Tilt(_)) && load.place.contains(&support.place));
+    // A face that is turned far must not stretch, so it is held in the mean like a shell's edge.
+    let tilts = ties.enforcement == super::Enforcement::Nonlinear
+        && model.loads().any(|load| {
+            matches!(load.action, Action::Tilt(_)) && load.place.contains(&support.place)
+        });
     let fibre = support
         .hold
         .fibre()
@@ -222,10 +220,20 @@ pub fn add_support(
                 imposed: imposed.clone(),
             };
             match (gap, fibre) {
-                (Gap::Shift(_), Some(Fibre::All)) => {
-                    fibres.iter().for_each(|(site, depth, share)| {
-                        ties.add_at(patch, at(site, weight * share), *depth)
-                    })
+                (Gap::Shift(direction), Some(Fibre::All)) => {
+                    for (own, depth, share) in &fibres {
+                        let (mut condition, arm) =
+                            (at(own, weight * share), own.frame.position - site.frame.position);
+                        let swing = place
+                            .line()
+                            .map_or(0.0, |axis| frame.tangent(axis).cross(&arm).dot(&direction));
+                        condition
+                            .imposed
+                            .iter_mut()
+                            .zip(&ground)
+                            .for_each(|(shift, (_, turn))| *shift += turn * swing);
+                        ties.add_at(patch, condition, *depth)
+                    }
                 }
                 (Gap::Shift(_), Some(Fibre::At(_))) => ties.add(patch, at(&fibres[0].0, weight)),
                 _ => ties.add(patch, at(&site, weight)),

@@ -38,6 +38,8 @@ pub enum Owner {
     Joint([usize; 3]),
     /// The end of a solid, named likewise.
     End([usize; 3]),
+    /// A joint of a sheet.
+    Seam(usize),
     /// A point condition on a rib: a running number, and the support that takes its force.
     Point(usize, Option<usize>),
 }
@@ -81,7 +83,7 @@ struct Group {
 }
 
 pub struct Ties {
-    enforcement: Enforcement,
+    pub enforcement: Enforcement,
     groups: BTreeMap<(Owner, [usize; 2]), Group>,
     /// The last cell looked at, with its size and its wall's typical stiffnesses.
     scale: Option<([usize; 3], [f64; 3])>,
@@ -130,34 +132,66 @@ impl Ties {
     }
 
     fn add_tested(&mut self, patch: &Patch, condition: Condition, through: &[Test]) {
+        // Shear angles jump at a break, and so must the functions that test them.
+        let jumps = patch.part.element.has_shear() && !matches!(condition.gap, Gap::Shift(_));
+        let [along_u, along_v] =
+            [0, 1].map(|axis| tests(patch, condition.site, axis, condition.extends[axis], jumps));
+        let all = along_u
+            .iter()
+            .flat_map(|u| along_v.iter().flat_map(move |v| through.iter().map(move |w| [u, v, w])));
+        let kept = all.filter(|own| patch.part.element.keeps(own.map(|test| test.order)));
+        let scale = self.scale(patch, condition.site.cell);
+        self.add_against(
+            condition,
+            scale,
+            kept.map(|own @ [u, v, w]| {
+                ([u.node, v.node], own.map(|test| test.function), u.value * v.value * w.value)
+            }),
+        );
+    }
+
+    /// `tests` are the nodes, numbers and values of the test functions. `scale` is the size of the
+    /// elements there, and their membrane and bending stiffnesses.
+    pub fn add_against(
+        &mut self,
+        condition: Condition,
+        [size, membrane, bending]: [f64; 3],
+        tests: impl IntoIterator<Item = ([usize; 2], [usize; 3], f64)>,
+    ) {
         let Condition { owner, kind, gap, site, partner, weight, extends, imposed } = condition;
         let curved = (self.enforcement == Enforcement::Nonlinear)
             .then(|| Curved::new(gap, site, partner))
             .flatten();
         let station = Arc::new(Station { row: gap.row(site, partner), curved, imposed });
-        let [size, membrane, bending] = self.scale(patch, site.cell);
         let whole =
             if let Gap::Shift(_) = gap { membrane + 12.0 * bending / size / size } else { bending };
         let stiffness = whole / size.powi(extends.iter().map(|&e| i32::from(e)).sum());
-        // Shear angles jump at a break, and so must the functions that test them.
-        let jumps = patch.part.element.has_shear() && !matches!(gap, Gap::Shift(_));
-        let [along_u, along_v] = [0, 1].map(|axis| tests(patch, site, axis, extends[axis], jumps));
-        for (u, v) in along_u.iter().flat_map(|u| along_v.iter().map(move |v| (u, v))) {
-            for w in
-                through.iter().filter(|w| patch.part.element.keeps([u.order, v.order, w.order]))
-            {
-                let group = self.groups.entry((owner, [u.node, v.node])).or_default();
-                if !group.stations.last().is_some_and(|last| Arc::ptr_eq(last, &station)) {
-                    group.stations.push(station.clone());
-                }
-                let mean =
-                    group.means.entry((kind, [u.function, v.function, w.function])).or_default();
-                let value = u.value * v.value * w.value;
-                mean.terms.push((group.stations.len() - 1, value * weight));
-                mean.norm += value * value * weight;
-                mean.stiffness += value * value * weight * stiffness;
+        for (node, function, value) in tests {
+            let group = self.groups.entry((owner, node)).or_default();
+            if !group.stations.last().is_some_and(|last| Arc::ptr_eq(last, &station)) {
+                group.stations.push(station.clone());
             }
+            let mean = group.means.entry((kind, function)).or_default();
+            mean.terms.push((group.stations.len() - 1, value * weight));
+            mean.norm += value * value * weight;
+            mean.stiffness += value * value * weight * stiffness;
         }
+    }
+
+    /// A condition on nodal values themselves, in the group of an owner and a node.
+    pub fn add_row(
+        &mut self,
+        key: (Owner, [usize; 2]),
+        row: Row,
+        imposed: Vec<f64>,
+        stiffness: f64,
+    ) {
+        let group = self.groups.entry(key).or_default();
+        group.means.insert(
+            (group.stations.len(), [usize::MAX; 3]),
+            Mean { terms: vec![(group.stations.len(), 1.0)], norm: 1.0, stiffness },
+        );
+        group.stations.push(Arc::new(Station { row, curved: None, imposed }));
     }
 
     fn scale(&mut self, patch: &Patch, index: [usize; 2]) -> [f64; 3] {

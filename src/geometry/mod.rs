@@ -3,10 +3,12 @@
 mod frame;
 mod nearest;
 mod surface;
+mod triangles;
 
 pub use frame::Frame;
 pub use nearest::Finder;
 pub use surface::{Seam, Surface};
+pub use triangles::Triangles;
 
 pub type Vec3 = nalgebra::Vector3<f64>;
 

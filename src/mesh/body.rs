@@ -51,6 +51,25 @@ struct Taper {
 }
 
 impl Taper {
+    /// A warning if the user's elements are too long to follow the cut.
+    fn doubt(&self, patch: &Patch) -> Option<String> {
+        let (part, [edge, last]) = (&patch.part, self.ends);
+        let at =
+            pair(self.across, edge, part.surface.span()[1 - self.across].iter().sum::<f64>() / 2.0);
+        let (length, thickness) = (
+            (last - edge).abs() * part.surface.frame(at).tangents[self.across].norm(),
+            part.thickness(at),
+        );
+        let depth = self.distances.iter().flatten().fold(0.0, |m, d| d.abs().max(m));
+        let lines = patch.axes[self.across]
+            .lines
+            .iter()
+            .filter(|&&t| (t - edge) * (t - last) < 0.0)
+            .count();
+        let is_given = !matches!(part.divisions[self.across], crate::model::Divisions::Automatic);
+        (is_given && lines == 0 && length > 6.0 * thickness && depth > 0.1 * thickness && part.surface.pole_under(&at.map(|t| [t; 2])).is_none()).then(|| format!("the elements at the mitre of {} are {:.0} times as long as the wall is thick, so the forces there may be far off. Grade the divisions down to one thickness, or leave divisions out.", part.near(at), length / thickness))
+    }
+
     fn new(patch: &Patch, bevel: &Bevel, along: &[f64]) -> Option<Self> {
         let (across, axis) = (bevel.across, &patch.axes[bevel.across]);
         let (edge, distances): (f64, Vec<_>) = (
@@ -92,7 +111,7 @@ fn offsets(
 }
 
 /// Gives a patch its stacks, and the geometry of all their fields.
-pub fn thicken(patch: &mut Patch, bevels: &[Bevel]) {
+pub fn thicken(patch: &mut Patch, bevels: &[Bevel], warnings: &mut Vec<String>) {
     let (part, count) = (&patch.part, patch.functions());
     let stack = |zone: &crate::model::Zone| {
         let middle = zone.span.map(|[from, to]| (from + to) / 2.0);
@@ -110,6 +129,7 @@ pub fn thicken(patch: &mut Patch, bevels: &[Bevel]) {
         .iter()
         .filter_map(|bevel| Taper::new(patch, bevel, &stencils[1 - bevel.across].parameters))
         .collect();
+    warnings.extend(tapers.iter().find_map(|taper| taper.doubt(patch)));
     let grid =
         stencils.each_ref().map(|own| own.parameters.iter().map(|&t| [t; 2]).collect::<Vec<_>>());
     let sample = |(k, jet): (usize, &crate::basis::Derivatives<3>)| {

@@ -94,7 +94,9 @@ impl<'a> Cell<'a> {
     pub fn fields(&self, local: &[f64]) -> (Vec<Coefficients>, Vec3) {
         let ([m, n], orders) =
             (self.patch.bases().map(Hermite::count), self.patch.bases().map(Hermite::order));
-        let translation = Vec3::from_fn(|field, _| local[field * m * n]);
+        // Scalar interpolation does feel a translation.
+        let translation = Vec3::from_fn(|field, _| local[field * m * n])
+            * f64::from(!self.patch.part.element.scalar);
         let tables = local.chunks(m * n).enumerate().map(|(field, values)| {
             let mut table = Coefficients::default();
             for (row, run) in table.iter_mut().zip(values.chunks(n)) {

@@ -79,7 +79,7 @@ pub fn gather(model: &Model, junctions: &[Junction], index: usize, axis: usize) 
         );
     }
     let joined = junctions.iter().flat_map(|junction| &junction.lines);
-    for place in joined.chain(model.ribs.iter().map(|rib| &rib.place)) {
+    for place in joined.chain(model.borders()).chain(model.ribs.iter().map(|rib| &rib.place)) {
         add(place, true, Disturbance::Strong);
     }
     for tendon in &model.tendons {

@@ -3,7 +3,9 @@
 mod axis;
 mod body;
 mod cell;
+mod components;
 mod contact;
+mod facets;
 mod features;
 mod imperfection;
 mod interface;
@@ -13,27 +15,34 @@ mod patch;
 mod pole;
 mod release;
 mod review;
+mod seam;
 mod site;
 mod sizing;
 mod soundness;
+mod topology;
 mod volume;
 
 use std::sync::Arc;
 
 pub use axis::{Axis, Side};
 pub use cell::{Cell, Freedom};
+pub use components::{Components, times};
 pub use contact::{Contact, loose_edges, warn_of_loose_edges};
+pub use facets::{Facets, NODE, axes_of};
 pub use imperfection::Shape;
 pub use interface::{Bond, Touches, Wetted};
 pub use junction::{Junction, junctions, tolerance};
 pub use patch::{Patch, Piece};
 pub use pole::Pole;
 pub use release::Release;
+pub use seam::{Seam, on_edge};
 pub use site::{Director, Form, Site};
+pub use topology::{Sets, duplicates, flipped};
 pub use volume::{Particle, Volume};
 
 use crate::error::{Result, refuse};
-use crate::model::Model;
+use crate::geometry::Vec3;
+use crate::model::{Model, Theory};
 
 /// For a part and an axis whose divisions are left to us: intervals, each with the longest element
 /// that an analysis has asked for there.
@@ -44,11 +53,12 @@ pub struct Mesh {
     pub limits: Limits,
     /// One for each part.
     pub patches: Vec<Arc<Patch>>,
+    pub sheets: Vec<Arc<Facets>>,
     pub junctions: Vec<Junction>,
     pub touches: Arc<Touches>,
     /// For each rib.
     pub releases: Vec<Vec<Release>>,
-    /// The length of a vector of all nodal values: those of the patches, then the releases.
+    /// The length of a vector of all nodal values: those of the patches, the releases and the sheets.
     pub freedoms: usize,
     pub warnings: Vec<String>,
 }
@@ -65,38 +75,24 @@ impl Mesh {
         let abutments = mitre::abutments(model, &junctions)?;
         let spindle = model.spindle()?;
         model.parts.iter().try_for_each(soundness::check_part)?;
-        let mut layouts = Vec::new();
-        for index in 0..model.parts.len() {
-            let features = [0, 1].map(|axis| features::gather(model, &junctions, index, axis));
-            let [u, v] = [0, 1]
-                .map(|axis| sizing::Layout::new(model, [index, axis], &features[axis], limits));
-            layouts.push((features, [u, v]));
-        }
-        let counts = layouts.iter().map(|(_, layout)| layout.each_ref().map(|l| l.cells() + 1.0));
-        check_size(model, counts.clone(), memory)?;
-        if let Some((part, _)) =
-            model.parts.iter().zip(counts).find(|(_, n)| n[0].max(n[1]) > 100_001.0)
-        {
-            refuse!("part '{}' has too many divisions: the limit is 100,000 each way.", part.name);
-        }
-
+        let layouts = layouts(model, &junctions, limits, memory)?;
         let mut mesh = Self {
             limits: limits.clone(),
             patches: Vec::new(),
+            sheets: Vec::new(),
             junctions,
             touches: Arc::default(),
             releases: Vec::new(),
             freedoms: 0,
             warnings: Vec::new(),
         };
-        for (index, (part, (features, layout))) in model.parts.iter().zip(layouts).enumerate() {
-            let axes = [0, 1].map(|axis| layout[axis].build(part, axis, &features[axis]));
+        for (index, (part, (features, axes))) in model.parts.iter().zip(layouts).enumerate() {
             let mut patch = Patch::new(part.clone(), index, axes, mesh.freedoms, spindle);
             review::review(&patch, &features, &mut mesh.warnings)?;
             if part.element.is_solid() {
                 patch.sharp = features.each_ref().map(|own| features::sharp(own).collect());
                 let bevels = mitre::bevels(model, &abutments, &patch);
-                body::thicken(&mut patch, &bevels);
+                body::thicken(&mut patch, &bevels, &mut mesh.warnings);
                 soundness::check_patch(&patch, &mut mesh.warnings)?;
             }
             imperfection::apply(&mut patch, model, shapes);
@@ -114,6 +110,12 @@ impl Mesh {
             );
             mesh.freedoms += own.len();
             mesh.releases.push(own);
+        }
+        for (index, sheet) in model.sheets.iter().enumerate() {
+            let facets = Facets::new(sheet.clone(), index, mesh.freedoms);
+            mesh.freedoms += facets.freedoms();
+            mesh.warnings.extend(facets.doubt());
+            mesh.sheets.push(facets.into());
         }
         contact::warn_of_loose_edges(model, &mesh.junctions, &mut mesh.warnings);
         Ok(mesh)
@@ -141,15 +143,93 @@ impl Mesh {
                     * if patch.is_value(function) { 1.0 } else { lever }
             })
         });
-        sizes.sum()
+        let of_sheets = self.sheets.iter().flat_map(|facets| {
+            (0..facets.points.len()).map(|node| {
+                facets.vector(forces, node, 0).norm()
+                    + facets.vector(forces, node, 1).norm() / facets.size
+            })
+        });
+        sizes.chain(of_sheets).sum()
     }
 
-    /// One displacement function for each distinct point of each part's mesh.
-    pub fn points(&self) -> impl Iterator<Item = (&Patch, usize)> {
+    /// The index among all elements of a sheet's first triangle. They follow the patches' cells.
+    pub fn first_triangle(&self, sheet: usize) -> usize {
+        self.cells_before(self.patches.len())
+            + self.sheets[..sheet].iter().map(|facets| facets.sheet.cells.len()).sum::<usize>()
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        self.patches.iter().flat_map(|patch| patch.cells().map(|index| patch.cell(index)))
+    }
+
+    pub fn triangles(&self) -> impl Iterator<Item = (&Facets, usize)> {
+        self.sheets
+            .iter()
+            .flat_map(|facets| (0..facets.sheet.cells.len()).map(move |cell| (&**facets, cell)))
+    }
+
+    /// The size of the largest part.
+    pub fn size(&self) -> f64 {
         self.patches
             .iter()
-            .flat_map(|patch| patch.points().into_iter().map(move |function| (&**patch, function)))
+            .map(|patch| patch.part.surface.size)
+            .chain(self.sheets.iter().map(|facets| facets.size))
+            .fold(0.0, f64::max)
     }
+
+    /// One wall of each part.
+    pub fn walls(&self) -> impl Iterator<Item = crate::section::Wall> {
+        let of_patches = self.patches.iter().map(|patch| patch.cell([0, 0]).wall([0.5; 2]));
+        of_patches.chain(self.sheets.iter().map(|facets| facets.wall(0).into_owned()))
+    }
+
+    /// Each distinct point of each part's mesh: its position, and its displacement's first nodal value.
+    pub fn points(&self) -> impl Iterator<Item = (Vec3, usize)> {
+        let of_patches = self.patches.iter().flat_map(|patch| {
+            patch.points().into_iter().map(|f| (patch.geometry[f], patch.displacement_freedom(f)))
+        });
+        of_patches.chain(self.sheets.iter().flat_map(|facets| {
+            facets.points.iter().enumerate().map(|(node, point)| (*point, facets.freedom(node, 0)))
+        }))
+    }
+
+    /// The displacements of those, flat.
+    pub fn displacements(&self, state: &[f64]) -> Vec<f64> {
+        self.points().flat_map(|(_, first)| &state[first..first + 3]).copied().collect()
+    }
+}
+
+type Layouts = Vec<([Vec<features::Feature>; 2], [Axis; 2])>;
+
+/// The features and the axes of every part, unless they are too many.
+fn layouts(model: &Model, junctions: &[Junction], limits: &Limits, memory: f64) -> Result<Layouts> {
+    let mut layouts = Vec::new();
+    for index in 0..model.parts.len() {
+        let features = [0, 1].map(|axis| features::gather(model, junctions, index, axis));
+        let [u, v] =
+            [0, 1].map(|axis| sizing::Layout::new(model, [index, axis], &features[axis], limits));
+        layouts.push((features, [u, v]));
+    }
+    let counts = layouts.iter().map(|(_, layout)| layout.each_ref().map(|l| l.cells() + 1.0));
+    check_size(model, counts.clone(), memory)?;
+    if let Some((part, _)) =
+        model.parts.iter().zip(counts).find(|(_, n)| n[0].max(n[1]) > 100_001.0)
+    {
+        refuse!("part '{}' has too many divisions: the limit is 100,000 each way.", part.name);
+    }
+    let build = |(part, (features, layout)): (_, ([Vec<_>; 2], [sizing::Layout; 2]))| {
+        let axes = [0, 1].map(|axis| layout[axis].build(part, axis, &features[axis]));
+        (features, axes)
+    };
+    Ok(model.parts.iter().zip(layouts).map(build).collect())
+}
+
+/// The axes of every part, without the rest of a mesh.
+pub fn axes(model: &Model, memory: f64) -> Result<Vec<[Axis; 2]>> {
+    Ok(layouts(model, &junctions(model)?, &Limits::default(), memory)?
+        .into_iter()
+        .map(|layout| layout.1)
+        .collect())
 }
 
 /// Refuses a hopeless size from the numbers of nodes alone, before anything is built.
@@ -158,7 +238,11 @@ fn check_size(model: &Model, nodes: impl Iterator<Item = [f64; 2]>, memory: f64)
     for (part, [m, n]) in model.parts.iter().zip(nodes) {
         let (element, order) = (part.element, part.element.basis().order());
         let (m, across) = if element.is_ring() { (1.0, 1) } else { (m, order) };
-        let block = (element.fields() * across * order * soundness::fields(part)) as f64;
+        let block = if element.theory == Theory::Triangle {
+            NODE
+        } else {
+            element.fields() * across * order * soundness::fields(part)
+        } as f64;
         // A low estimate of the blocks in the matrix and in its nested-dissection factor.
         let blocks = m * n * (4.0 + 4.0 * m.min(n).log2());
         unknowns += m * n * block;

@@ -80,7 +80,11 @@ impl Patch {
         patch.geometry =
             pairs.map(|(u, v)| exact[u.0 * grid_v.len() + v.0][u.1][v.1].into()).collect();
         patch.dropped = (0..patch.functions()).map(|function| !patch.keeps(function, 0)).collect();
-        for (value, _) in patch.geometry.iter_mut().zip(&patch.dropped).filter(|own| *own.1) {
+        // Scalar interpolation follows no rigid rotation anyway, and needs the true surface.
+        let is_true = patch.part.element.scalar && !patch.part.element.is_solid();
+        for (value, _) in
+            patch.geometry.iter_mut().zip(&patch.dropped).filter(|own| *own.1 && !is_true)
+        {
             *value = Vec3::zeros();
         }
         let span = patch.part.surface.span();
@@ -133,7 +137,7 @@ impl Patch {
 
     pub fn freedoms(&self) -> usize {
         let shear = self.axes[0].shear.anchors.len() * self.axes[1].shear.anchors.len();
-        3 * self.geometry.len() + if self.part.element.has_shear() { 2 * shear } else { 0 }
+        3 * self.geometry.len() + self.angles() * shear
     }
 
     /// The displacement function that is the product of one from each axis.
@@ -157,9 +161,39 @@ impl Patch {
         self.first + 3 * function
     }
 
-    /// The first of a shear function's two nodal values.
+    /// The nodal values of a shear function.
+    fn angles(&self) -> usize {
+        self.part.element.fields() - 3
+    }
+
+    /// The anchors and the component of a nodal value, if it is a shear angle.
+    pub fn angle(&self, index: usize) -> Option<([Anchor; 2], usize)> {
+        let local = (index - self.first).checked_sub(3 * self.geometry.len())?;
+        let ([u, v], function) = (
+            self.axes.each_ref().map(|axis| &axis.shear.anchors),
+            local.checked_div(self.angles())?,
+        );
+        Some(([*u.get(function / v.len())?, v[function % v.len()]], local % self.angles()))
+    }
+
+    /// Whether the element lacks a nodal value.
+    pub fn lacks(&self, index: usize) -> bool {
+        let element = &self.part.element;
+        match self.angle(index).filter(|_| !element.complete) {
+            Some(([u, v], _)) => !element.keeps([
+                u.derivative,
+                v.derivative,
+                usize::from(element.has_bilinear_shear()),
+            ]),
+            None => self.dropped.get((index - self.first) / 3) == Some(&true),
+        }
+    }
+
+    /// The first of a shear function's nodal values.
     pub fn shear_freedom(&self, [i, j]: [usize; 2]) -> usize {
-        self.first + 3 * self.geometry.len() + 2 * (i * self.axes[1].shear.anchors.len() + j)
+        self.first
+            + 3 * self.geometry.len()
+            + self.angles() * (i * self.axes[1].shear.anchors.len() + j)
     }
 
     pub fn nodes(&self) -> usize {
@@ -171,7 +205,7 @@ impl Patch {
         let [u, v] = &self.axes;
         let mut spaces =
             vec![(&u.displacement, &v.displacement, 3); self.geometry.len() / self.functions()];
-        spaces.extend(self.part.element.has_shear().then_some((&u.shear, &v.shear, 2)));
+        spaces.extend(self.part.element.has_shear().then_some((&u.shear, &v.shear, self.angles())));
         let mut nodes = Vec::with_capacity(self.freedoms());
         for (along_u, along_v, fields) in spaces {
             for a in &along_u.anchors {

@@ -18,6 +18,8 @@ pub struct Site {
     /// For each displacement function that matters here: its first nodal value, and the
     /// function's value and two slopes.
     pub terms: Vec<(usize, [f64; 3])>,
+    /// With scalar interpolation: the vector and its slopes that each nodal value really gives.
+    pub scalar: Vec<(usize, [Vec3; 3])>,
     pub director: Director,
     /// For each function of the director: its first nodal value, and its weight.
     pub director_terms: Vec<(usize, f64)>,
@@ -28,8 +30,12 @@ pub struct Site {
 pub enum Director {
     /// Two angles from the normal of the deformed surface. A thin shell has no terms.
     Shear,
+    /// Two angles from the initial normal.
+    Tilt,
     /// The derivative of the displacement along the normal.
     Slope,
+    /// The rotation vector.
+    Turn,
 }
 
 impl Site {
@@ -41,7 +47,7 @@ impl Site {
         if beside != position {
             frame.position = cell.frame(position).position;
         }
-        let (scales, has_shear) = (cell.scales(), cell.patch.part.element.has_shear());
+        let (scales, element) = (cell.scales(), cell.patch.part.element);
         let (mut terms, mut director_terms) = (Vec::new(), Vec::new());
         for [a, b] in cell.locals() {
             let (scale, jet) = (scales[0][a] * scales[1][b], near.shape(0, [a, b]));
@@ -50,16 +56,33 @@ impl Site {
             if shape != [0.0; 3] {
                 terms.push((cell.freedom(0, [a, b]), shape));
             }
-            if has_shear && value != 0.0 {
-                director_terms.push((cell.freedom(3, [a, b]), shape[0]));
+            let hat = |k: usize, x: f64| [1.0 - x, 0.0, x, 0.0][k];
+            let weight = if element.has_bilinear_shear() {
+                hat(a, position[0]) * hat(b, position[1])
+            } else {
+                shape[0]
+            };
+            if element.has_shear() && weight != 0.0 {
+                director_terms.push((cell.freedom(3, [a, b]), weight));
             }
         }
         let (part, spot) = (cell.patch.index, cell.spot(position));
-        let director = Director::Shear;
-        let mut site =
-            Self { part, cell: cell.index, position, spot, frame, terms, director, director_terms };
+        let director = if element.from_initial { Director::Tilt } else { Director::Shear };
+        let mut site = Self {
+            part,
+            cell: cell.index,
+            position,
+            spot,
+            frame,
+            terms,
+            scalar: Vec::new(),
+            director,
+            director_terms,
+        };
         if cell.patch.part.element.is_solid() {
             site.thicken(cell.patch);
+        } else if let Some(components) = super::Components::new(cell, &[beside]) {
+            site.scalar = components.jets(cell, &near);
         }
         site
     }
@@ -89,6 +112,16 @@ impl Site {
 
     /// The form whose coefficient, for each displacement function and component, is `entry`.
     fn form(&self, entry: impl Fn(&[f64; 3], usize) -> Vec3) -> Form {
+        if !self.scalar.is_empty() {
+            let total =
+                |jet: &[Vec3; 3]| (0..3).map(|c| entry(&jet.map(|vector| vector[c]), c)).sum();
+            return self
+                .scalar
+                .iter()
+                .map(|(index, jet)| (*index, total(jet)))
+                .filter(|t| t.1 != Vec3::zeros())
+                .collect();
+        }
         let all =
             self.terms.iter().flat_map(|(first, shape)| (0..3).map(move |c| (first + c, shape, c)));
         all.map(|(index, shape, c)| (index, entry(shape, c)))
@@ -109,27 +142,32 @@ impl Site {
     /// The tilt of the material normal away from the normal of the deformed surface.
     pub fn shear(&self) -> Form {
         let (terms, normal) = (self.director_terms.iter(), self.frame.normal());
-        match self.director {
-            Director::Shear => terms
-                .flat_map(|&(first, value)| [0, 1].map(|k| (first + k, self.frame.axes[k] * value)))
-                .collect(),
-            Director::Slope => {
-                let flat = |c: usize| Vec3::ith(c, 1.0) - normal * normal[c];
-                let mut form = self.form(|shape, c| {
-                    (self.frame.dual(0) * shape[1] + self.frame.dual(1) * shape[2]) * normal[c]
-                });
-                form.extend(
-                    terms.flat_map(|&(first, value)| {
-                        [0, 1, 2].map(|c| (first + c, flat(c) * value))
-                    }),
-                );
-                form
-            }
-        }
+        let mut form = match self.director {
+            Director::Shear | Director::Turn => Form::new(),
+            _ => self.form(|shape, c| {
+                (self.frame.dual(0) * shape[1] + self.frame.dual(1) * shape[2]) * normal[c]
+            }),
+        };
+        let directions = match self.director {
+            Director::Shear | Director::Tilt => self.frame.axes[..2].to_vec(),
+            Director::Slope => (0..3).map(|c| Vec3::ith(c, 1.0) - normal * normal[c]).collect(),
+            Director::Turn => Vec::new(),
+        };
+        form.extend(terms.flat_map(|&(first, value)| {
+            (first..).zip(directions.iter().map(move |direction| direction * value))
+        }));
+        form
     }
 
     /// The rotation vector of the material normal. See [`Frame::spin`] for `along`.
     pub fn rotation(&self, along: Option<usize>) -> Form {
+        if self.director == Director::Turn {
+            return self
+                .director_terms
+                .iter()
+                .flat_map(|&(first, value)| [0, 1, 2].map(|c| (first + c, Vec3::ith(c, value))))
+                .collect();
+        }
         let spins = [0, 1].map(|axis| [0, 1, 2].map(|c| self.frame.spin(axis, c, along)));
         let mut form = self.form(|shape, c| spins[0][c] * shape[1] + spins[1][c] * shape[2]);
         form.extend(

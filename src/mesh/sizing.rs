@@ -115,7 +115,7 @@ fn fill(part: &Part, axis: usize, table: &[(f64, f64)], ends: &[f64]) -> Vec<f64
     let mut lines: Vec<f64> = [ends[0]].into_iter().chain((1..count).map(line)).collect();
     lines.push(ends[1]);
     let across = crossings(part, axis);
-    for _ in 0..4 {
+    for _ in (0..4).filter(|_| part.element.theory != Theory::Triangle) {
         let strays = |w: &&[f64]| across.iter().any(|&c| strays(part, axis, [w[0], w[1]], c));
         let middles: Vec<f64> =
             lines.windows(2).filter(strays).map(|w| (w[0] + w[1]) / 2.0).collect();
@@ -221,7 +221,13 @@ fn is_soft(model: &Model, edge: &Place) -> bool {
         support.place.contains(edge)
             && !matches!(support.hold, Hold::Spring(_) | Hold::Fix { soft: true, .. })
     });
-    !held && !model.joints.iter().flat_map(|joint| &joint.lines).any(|line| line.contains(edge))
+    !held
+        && !model
+            .joints
+            .iter()
+            .flat_map(|joint| &joint.lines)
+            .chain(model.borders())
+            .any(|line| line.contains(edge))
 }
 
 /// The number of elements wanted from the start of the axis up to each of many parameters.
@@ -271,6 +277,7 @@ fn grade(
     }
     let limits = shape_limits(part, axis);
     let scale = match part.element.basis() {
+        Hermite::Linear if part.element.theory == Theory::Triangle => 0.2,
         Hermite::Linear => 0.08,
         Hermite::Cubic if part.element.theory == Theory::Solid => 0.5,
         Hermite::Cubic => 0.35,

@@ -156,6 +156,7 @@ impl<'a> Volume<'a> {
             spot: cell.spot(self.positions[fibre]),
             frame: Frame::new([particle.position, first, second, zero, zero, zero]),
             terms,
+            scalar: Vec::new(),
             director: Director::Shear,
             director_terms: Vec::new(),
         }

@@ -13,6 +13,8 @@ pub struct Element {
     /// Whether components in the surface's own frame are interpolated, and not vectors.
     pub scalar: bool,
     pub formulation: Formulation,
+    /// Whether a shell's angles are measured from its initial normal, and not the deformed one.
+    pub from_initial: bool,
     /// The number of solid elements through each layer.
     pub through: usize,
 }
@@ -24,6 +26,8 @@ pub enum Theory {
     Timoshenko,
     Solid,
     Ring,
+    /// Only its mesh lines are found from the part. It is then a [`super::Sheet`].
+    Triangle,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
@@ -48,9 +52,18 @@ impl Element {
         if self.is_ring() && axis == 0 { Hermite::Circle } else { self.basis() }
     }
 
-    /// Three displacements of the surface, and two shear angles if the theory has them.
+    /// Three displacements of the surface, and any shear angles. Interpolated as a bilinear vector,
+    /// those have a third component.
     pub fn fields(&self) -> usize {
-        if self.has_shear() { 5 } else { 3 }
+        if self.has_shear() {
+            5 + usize::from(self.has_bilinear_shear() && !self.scalar)
+        } else {
+            3
+        }
+    }
+
+    pub fn has_bilinear_shear(&self) -> bool {
+        self.has_shear() && !self.complete && self.degree == 3
     }
 
     pub fn has_shear(&self) -> bool {

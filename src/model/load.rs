@@ -9,6 +9,8 @@ use crate::basis::{Panel, Smooth, Spot};
 pub struct Case {
     pub name: String,
     pub loads: Vec<Load>,
+    #[serde(default)]
+    pub sheet_loads: Vec<super::SheetLoad>,
     /// For a combination: the earlier cases that it sums, with their factors.
     #[serde(default)]
     pub parts: Vec<(usize, f64)>,
@@ -42,6 +44,18 @@ impl<'a> Loading<'a> {
         })
     }
 
+    pub fn sheet_temperature(&self, sheet: usize, cell: usize) -> [f64; 2] {
+        let mut sum = [0.0; 2];
+        for &(case, factor) in &self.factors {
+            for load in self.cases[case].sheet_loads.iter().filter(|load| {
+                load.sheet == sheet && load.action == super::SheetAction::Temperature
+            }) {
+                sum = [0, 1].map(|k| sum[k] + factor * load.factor * load.values[cell][k]);
+            }
+        }
+        sum
+    }
+
     pub fn imposes(&self) -> bool {
         self.factors.iter().any(|&(case, _)| self.cases[case].imposes())
     }
@@ -63,9 +77,10 @@ impl Case {
 
     /// Whether anything is imposed on the structure other than forces.
     pub fn imposes(&self) -> bool {
-        self.loads.iter().any(|load| {
-            load.action.field().is_some() || matches!(load.action, Action::Prestress { .. })
-        })
+        self.sheet_loads.iter().any(super::SheetLoad::imposes)
+            || self.loads.iter().any(|load| {
+                load.action.field().is_some() || matches!(load.action, Action::Prestress { .. })
+            })
     }
 }
 

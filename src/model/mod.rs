@@ -3,6 +3,7 @@
 mod element;
 mod load;
 mod place;
+mod sheet;
 mod spindle;
 mod tendon;
 
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 pub use element::{Element, Formulation, Theory};
 pub use load::{Action, Case, Distribution, Face, Load, Loading};
 pub use place::Place;
+pub use sheet::{Border, Edge, Sheet, SheetAction, SheetJoint, SheetLoad, SheetSupport};
 pub use spindle::Spindle;
 pub use tendon::{Route, Tendon};
 
@@ -20,27 +22,42 @@ use crate::geometry::{Frame, Seam, Surface, Vec3};
 use crate::material::Material;
 use crate::section::{Profile, Section};
 
-#[derive(Clone, Debug, Deserialize, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(default)]
 pub struct Model {
     pub parts: Vec<Part>,
     pub supports: Vec<Support>,
     pub joints: Vec<Joint>,
     pub ribs: Vec<Rib>,
-    #[serde(default)]
     pub tendons: Vec<Tendon>,
     pub cases: Vec<Case>,
     pub imperfections: Vec<Imperfection>,
+    pub sheets: Vec<std::sync::Arc<Sheet>>,
+    pub sheet_supports: Vec<SheetSupport>,
+    pub sheet_joints: Vec<SheetJoint>,
 }
 
 impl Model {
     pub fn is_linear(&self) -> bool {
         let mut zones = self.parts.iter().flat_map(|part| &part.zones);
         zones.all(|zone| zone.section.is_linear())
+            && self
+                .sheets
+                .iter()
+                .flat_map(|sheet| &sheet.zones)
+                .all(|zone| zone.section.is_linear())
             && self.ribs.iter().all(|rib| rib.material.law.is_none())
     }
 
     pub fn loads(&self) -> impl Iterator<Item = &Load> {
         self.cases.iter().flat_map(|case| &case.loads)
+    }
+
+    /// The lines of curved parts that sheets are joined to.
+    pub fn borders(&self) -> impl Iterator<Item = &Place> {
+        self.sheet_joints.iter().filter_map(|joint| {
+            if let Border::Line(line) = &joint.other { Some(line) } else { None }
+        })
     }
 
     /// The exact frame at a point of a place.

@@ -263,11 +263,13 @@ impl Model {
         let Some(ring) = self.parts.iter().find(|part| part.element.is_ring()) else {
             return Ok(None);
         };
-        if let Some(other) = self.parts.iter().find(|part| !part.element.is_ring()) {
+        let others =
+            self.parts.iter().filter(|part| !part.element.is_ring()).map(|part| &part.name);
+        if let Some(other) = others.chain(self.sheets.iter().map(|sheet| &sheet.name)).next() {
             refuse!(
                 "part '{}' is a cl.Ring() and part '{}' is not. A model with rings is axisymmetric throughout: give every part element=cl.Ring().",
                 ring.name,
-                other.name
+                other
             );
         }
         let mut check = Check { model: self, spindle: Spindle::of_part(ring) };

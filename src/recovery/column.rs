@@ -154,12 +154,14 @@ pub fn at(column: &[Level], Depth { slab, position }: Depth) -> Level {
 
 /// The share of the nonlinear layers' depth that has yielded.
 pub fn yielded(mesh: &Mesh, record: &Record) -> f64 {
-    let (patch, inside) = (&mesh.patches[record.part], record.spot.inside);
     let (mut all, mut yielded) = (0.0, 0.0);
-    for (slab, levels) in
-        patch.stacks[patch.part.zone(inside)].slabs.iter().zip(record.values.column.chunks(LEVELS))
+    for (slab, levels) in record
+        .stack(mesh)
+        .into_iter()
+        .flat_map(|stack| &stack.slabs)
+        .zip(record.values.column.chunks(LEVELS))
     {
-        if patch.part.section(inside).layers[slab.layer].material.law.is_some() {
+        if record.section(mesh).layers[slab.layer].material.law.is_some() {
             let depth = slab.range[1] - slab.range[0];
             all += depth;
             yielded +=

@@ -9,13 +9,15 @@ mod ribs;
 mod sample;
 
 mod shell;
+mod smoothing;
 mod stresses;
 mod values;
 
-pub use places::{Point, nearest, points_of};
+pub use places::{Point, Scope, nearest, points_of};
 pub use reactions::Summary;
 pub use ribs::{RIB_COLUMNS, rib_table};
 pub use sample::{COLUMNS, Samples};
+pub use smoothing::Fans;
 pub use stresses::{Kind, STRESS_WIDTH};
 
 /// Names of groups of columns, each with its width.

@@ -1,7 +1,7 @@
 //! Which points stand for a place, and in which cells they lie.
 
 use crate::error::{Result, refuse, short, triple};
-use crate::geometry::Vec3;
+use crate::geometry::{Triangles, Vec3};
 use crate::mesh::{Axis, Mesh, Patch, Side};
 use crate::model::Place;
 
@@ -13,9 +13,21 @@ pub struct Point {
     pub sides: [Option<Side>; 2],
     /// Above the surface, if it was given in space.
     pub height: Option<f64>,
+    /// If `part` is a sheet: the cell, and the weights of its corners.
+    pub facet: Option<(usize, [f64; 3])>,
 }
 
 impl Point {
+    pub fn on_sheet(sheet: usize, cell: usize, shares: [f64; 3]) -> Self {
+        Self {
+            part: sheet,
+            at: [0.0; 2],
+            sides: [None; 2],
+            height: None,
+            facet: Some((cell, shares)),
+        }
+    }
+
     /// Takes the side that lies within `on`.
     pub fn within(mut self, patch: &Patch, on: &Place) -> Result<Self> {
         for axis in 0..2 {
@@ -105,6 +117,7 @@ pub fn points_of(patch: &Patch, place: &Place, count: Option<usize>) -> (Vec<Poi
         at: [u.0, v.0],
         sides: [u.1, v.1],
         height: None,
+        facet: None,
     });
     (points.collect(), [along_u.len(), along_v.len()])
 }
@@ -131,43 +144,102 @@ fn under(
     ([found[0], found[1]], patch.with_fibre(found, [Side::After; 2], height), distance)
 }
 
-/// The point of the structure, or of `on`, under each target. A target must lie within a wall.
-pub fn nearest(
-    mesh: &Mesh,
-    targets: &[[f64; 3]],
-    on: Option<&Place>,
-) -> Result<(Vec<Point>, bool)> {
+/// Where a target may lie.
+pub enum Scope<'a> {
+    Anywhere,
+    Place(&'a Place),
+    /// A sheet, and some of its cells.
+    Cells(usize, &'a [usize]),
+}
+
+/// A point near a target: its distance, how far it may be, its position, and its part's name.
+type Candidate<'a> = (Point, f64, f64, Vec3, &'a str);
+
+/// The point under each target, and whether two parts could claim one. A target must lie in a wall.
+pub fn nearest(mesh: &Mesh, targets: &[[f64; 3]], scope: Scope) -> Result<(Vec<Point>, bool)> {
     let whole = |patch: &Patch| Place { part: patch.index, span: patch.part.surface.span() };
-    let places: Vec<Place> =
-        on.map_or_else(|| mesh.patches.iter().map(|p| whole(p)).collect(), |on| vec![*on]);
+    let (places, sheets): (Vec<Place>, Vec<(usize, Vec<usize>)>) = match scope {
+        Scope::Anywhere => (
+            mesh.patches.iter().map(|patch| whole(patch)).collect(),
+            mesh.sheets
+                .iter()
+                .map(|own| (own.index, (0..own.sheet.cells.len()).collect()))
+                .collect(),
+        ),
+        Scope::Place(place) => (vec![*place], Vec::new()),
+        Scope::Cells(sheet, cells) => (Vec::new(), vec![(sheet, cells.to_vec())]),
+    };
     let finders: Vec<_> =
         places.iter().map(|p| mesh.patches[p.part].part.surface.finder(p.span)).collect();
-    let (mut points, mut shared) = (Vec::new(), false);
-    for target in targets {
-        let found = places.iter().zip(&finders).map(|(place, finder)| {
-            (place.part, under(&mesh.patches[place.part], place, finder, &(*target).into()))
+    let corners = |sheet: usize, cell: usize| {
+        mesh.sheets[sheet].sheet.cells[cell]
+            .map(|node| Vec3::from(mesh.sheets[sheet].sheet.points[node]))
+    };
+    let trees: Vec<_> = sheets
+        .iter()
+        .map(|(sheet, cells)| {
+            (*sheet, Triangles::new(cells.iter().map(|&cell| (cell, corners(*sheet, cell)))))
+        })
+        .collect();
+    let one = |target: &[f64; 3]| {
+        let target = Vec3::from(*target);
+        let on_patches = places.iter().zip(&finders).map(|(place, finder)| -> Candidate {
+            let (owner, (at, height, distance)) = (
+                &mesh.patches[place.part].part,
+                under(&mesh.patches[place.part], place, finder, &target),
+            );
+            let reach = if owner.element.is_solid() {
+                0.002 * owner.thickness(at)
+            } else {
+                0.501 * owner.thickness(at) + owner.section(at).offset.abs()
+            };
+            let point =
+                Point { part: place.part, at, sides: [None; 2], height: Some(height), facet: None };
+            (
+                point,
+                distance,
+                reach + 1e-4 * owner.surface.size,
+                owner.surface.position(at),
+                &owner.name,
+            )
         });
-        let mut found: Vec<_> = found.collect();
-        found.sort_by(|a, b| a.1.2.total_cmp(&b.1.2));
-        let (part, (at, height, distance)) = found[0];
-        let (owner, size) = (&mesh.patches[part].part, mesh.patches[part].part.surface.size);
-        let reach = if owner.element.is_solid() {
-            0.002 * owner.thickness(at)
-        } else {
-            0.501 * owner.thickness(at) + owner.section(at).offset.abs()
-        };
-        if distance > reach + 1e-4 * size {
+        let on_sheets = trees.iter().map(|(sheet, tree)| -> Candidate {
+            let (facets, (cell, shares, distance)) = (&mesh.sheets[*sheet], tree.nearest(&target));
+            let (position, area): (Vec3, _) = (
+                corners(*sheet, cell)
+                    .iter()
+                    .zip(shares)
+                    .map(|(corner, share)| corner * share)
+                    .sum(),
+                facets.area(cell),
+            );
+            // The true surface and its edges bulge beyond the flat cells.
+            let reach = 0.501 * facets.wall(cell).thickness()
+                + facets.section(cell).offset.abs()
+                + 0.15 * area.norm().sqrt();
+            (
+                Point {
+                    height: Some((target - position).dot(&area.normalize())),
+                    ..Point::on_sheet(*sheet, cell, shares)
+                },
+                distance,
+                reach,
+                position,
+                &facets.sheet.name,
+            )
+        });
+        let mut found: Vec<Candidate> = on_patches.chain(on_sheets).collect();
+        found.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let (point, distance, reach, position, name) = found[0];
+        if distance > reach {
+            let [target_text, nearest] = [target, position].map(|x| triple(x.into(), mesh.size()));
             refuse!(
-                "the point {} is off the surface: the nearest point, on part '{}', is {} away at {}.",
-                triple(*target, size),
-                owner.name,
-                short((owner.surface.position(at) - Vec3::from(*target)).norm()),
-                triple(owner.surface.position(at).into(), size)
+                "the point {target_text} is off the surface: the nearest point, on part '{name}', is {} away at {nearest}.",
+                short((position - target).norm())
             );
         }
-        shared |=
-            found.get(1).is_some_and(|other| other.1.2 - distance < 1e-6 * owner.surface.size);
-        points.push(Point { part, at, sides: [None; 2], height: Some(height) });
-    }
-    Ok((points, shared))
+        Ok((point, found.get(1).is_some_and(|other| other.1 - distance < 1e-6 * mesh.size())))
+    };
+    let found: Vec<(Point, bool)> = targets.iter().map(one).collect::<Result<_>>()?;
+    Ok((found.iter().map(|own| own.0).collect(), found.iter().any(|own| own.1)))
 }

@@ -8,10 +8,12 @@ use faer::Mat;
 use nalgebra::{DMatrix, DVector};
 
 use crate::analysis::{Equilibrium, Statics};
-use crate::element::{Element, Situation};
+use crate::basis::Taylor;
+use crate::element::{Element, ShellPoints, Situation};
 use crate::geometry::{Vec3, pair};
-use crate::mesh::{Mesh, Patch};
+use crate::mesh::{Mesh, NODE, Patch};
 use crate::model::{Loading, Place, Spindle};
+use crate::section::Section;
 use crate::system::System;
 
 /// A force, and a moment about the origin.
@@ -35,9 +37,57 @@ pub struct Summary {
 #[derive(Clone, Copy)]
 struct Levers<'a>(&'a Mesh, Option<&'a [f64]>);
 
+fn patch_of(mesh: &Mesh, index: usize) -> Option<&Patch> {
+    Some(&mesh.patches[mesh.patches.partition_point(|patch| patch.first <= index).checked_sub(1)?])
+}
+
+/// The rate of a rotation vector with a further small rotation.
+fn rate_of(turn: &Vec3) -> nalgebra::Matrix3<f64> {
+    let (angle, cross) = (turn.norm(), turn.cross_matrix());
+    let factor = if angle < 1e-3 {
+        1.0 / 12.0
+    } else {
+        (1.0 - angle / 2.0 / (angle / 2.0).tan()) / (angle * angle)
+    };
+    nalgebra::Matrix3::identity() - cross / 2.0 + cross * cross * factor
+}
+
+/// The force and the moment of a unit force on a nodal value that is not a patch's displacement.
+fn other_work(Levers(mesh, moved): Levers, index: usize) -> Option<[Vec3; 2]> {
+    if let Some(facets) = mesh
+        .sheets
+        .iter()
+        .find(|facets| (facets.first..facets.first + facets.freedoms()).contains(&index))
+    {
+        let (node, k) = ((index - facets.first) / NODE, (index - facets.first) % NODE);
+        let (unit, now) = (
+            Vec3::ith(k % 3, 1.0),
+            moved.map_or(Vec3::zeros(), |state| facets.vector(state, node, k / 3)),
+        );
+        return [
+            [unit, (facets.points[node] + now).cross(&unit)],
+            [Vec3::zeros(), rate_of(&now).tr_mul(&unit)],
+        ]
+        .get(k / 3)
+        .copied();
+    }
+    // Angles from the initial normal follow a rigid rotation.
+    let patch = patch_of(mesh, index).filter(|patch| patch.part.element.from_initial)?;
+    let (anchors, component) = patch.angle(index).filter(|angle| angle.1 < 2)?;
+    let at =
+        [0, 1].map(|k| patch.part.surface.off_pole(k, patch.axes[k].lines[anchors[k].line], 1e-3));
+    let axis = Taylor::derivatives(
+        &Taylor::axes(&patch.part.surface.shape.panel(at).derivatives(at))[1 - component],
+    );
+    Some([
+        Vec3::zeros(),
+        Vec3::from(axis[anchors[0].derivative][anchors[1].derivative]) * [1.0, -1.0][component],
+    ])
+}
+
 /// The patch, displacement function and component of an entry of the state vector.
 fn identify(mesh: &Mesh, index: usize) -> Option<(&Patch, usize, usize)> {
-    let patch = &mesh.patches[mesh.patches.partition_point(|patch| patch.first <= index) - 1];
+    let patch = patch_of(mesh, index)?;
     let local = index - patch.first;
     (local < 3 * patch.geometry.len()).then_some((patch, local / 3, local % 3))
 }
@@ -45,11 +95,16 @@ fn identify(mesh: &Mesh, index: usize) -> Option<(&Patch, usize, usize)> {
 impl Resultant {
     /// Adds a force on one nodal value, by its work in the rigid motions.
     fn add(&mut self, Levers(mesh, moved): Levers, index: usize, value: f64) {
-        if let Some((patch, function, component)) = identify(mesh, index).filter(|_| value != 0.0) {
+        if let Some((patch, function, component)) = identify(mesh, index) {
             let lever = patch.geometry[function]
                 + moved.map_or(Vec3::zeros(), |state| patch.vector(state, function));
             self.0[component] += if patch.is_value(function) { value } else { 0.0 };
             self.1 = (Vec3::from(self.1) + lever.cross(&Vec3::ith(component, value))).into();
+        } else if let Some([force, moment]) = other_work(Levers(mesh, moved), index) {
+            *self = Self(
+                (Vec3::from(self.0) + force * value).into(),
+                (Vec3::from(self.1) + moment * value).into(),
+            );
         }
     }
 
@@ -73,6 +128,34 @@ impl Resultant {
     }
 }
 
+/// The thermal energy within the walls of shells, which their section forces do not show.
+fn locked_energy(mesh: &Mesh, loading: &Loading) -> f64 {
+    if !loading.imposes() {
+        return 0.0;
+    }
+    let locks =
+        |section: &Section| section.layers.len() + section.smeared.len() > 1 && section.is_linear();
+    let of_cell = |cell: crate::mesh::Cell| {
+        let points = ShellPoints::gauss(&cell);
+        points
+            .areas()
+            .iter()
+            .enumerate()
+            .map(|(k, area)| area * points.wall(k).locked_energy(points.temperature(loading, k)))
+            .sum::<f64>()
+    };
+    let cells =
+        mesh.cells().filter(|cell| !cell.patch.part.element.is_solid() && locks(cell.section()));
+    let triangles = mesh.triangles().filter(|(facets, cell)| locks(facets.section(*cell)));
+    cells
+        .map(of_cell)
+        .chain(triangles.map(|(facets, cell)| {
+            facets.area(cell).norm()
+                * facets.wall(cell).locked_energy(loading.sheet_temperature(facets.index, cell))
+        }))
+        .sum()
+}
+
 impl Summary {
     pub fn of_statics(Statics { system, linear, .. }: &Statics) -> Vec<Self> {
         let levers = Levers(&system.mesh, None);
@@ -81,7 +164,10 @@ impl Summary {
         });
         let loadings = Loading::each(&system.model.cases);
         let summary = |(case, reactions): (usize, _)| {
-            let (energy, load_size) = (linear.response.energy[case], linear.sizes[case]);
+            let (energy, load_size) = (
+                linear.response.energy[case] + locked_energy(&system.mesh, &loadings[case]),
+                linear.sizes[case],
+            );
             Self {
                 energy,
                 load: Resultant::of_loads(levers, &linear.loads[case]),
@@ -126,10 +212,8 @@ impl Summary {
         )
         .swap_remove(0);
         // A state that has been unloaded, or only strained, still has forces within it.
-        let load_size = system
-            .mesh
-            .force_size(&response.loads)
-            .max(response.peak_energy / system.model.parts[0].surface.size);
+        let load_size =
+            system.mesh.force_size(&response.loads).max(response.peak_energy / system.mesh.size());
         let tendons = system.elements.tendons().map(|own| {
             let grip = state
                 .aged
@@ -139,7 +223,7 @@ impl Summary {
         });
         Self {
             tendons: tendons.collect(),
-            energy: response.energy,
+            energy: response.energy + locked_energy(&system.mesh, &loading),
             load: Resultant::of_loads(levers, &response.loads),
             load_size,
             reactions,
@@ -157,7 +241,11 @@ fn reactions(
     local: impl Fn(&dyn Element) -> Mat<f64>,
 ) -> Vec<Vec<Resultant>> {
     let (mesh, supports) = (&*system.mesh, &system.model.supports);
-    let mut all = vec![vec![Resultant::default(); supports.len()]; loads.len()];
+    let mut all =
+        vec![
+            vec![Resultant::default(); supports.len() + system.model.sheet_supports.len()];
+            loads.len()
+        ];
     for element in &system.elements.all {
         let Some(support) = element.support() else { continue };
         let local = local(&**element);
@@ -177,7 +265,9 @@ fn reactions(
         let index = group[0].0;
         let guides: Vec<Vec<(usize, f64)>> = (group.iter().filter(|_| group.len() > 1))
             .map(|&(_, support)| {
-                own_share(mesh, &supports[support].place, index, |k| sole.get(&k) == Some(&support))
+                supports.get(support).map_or(Vec::new(), |own| {
+                    own_share(mesh, &own.place, index, |k| sole.get(&k) == Some(&support))
+                })
             })
             .collect();
         for (case, reactions) in all.iter_mut().enumerate() {

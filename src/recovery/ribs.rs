@@ -29,7 +29,7 @@ pub fn rib_table(
     let cells = |place: &Place| {
         mesh.patches[place.part].pieces(&mesh.patches[place.part].snapped(&place.span))
     };
-    let first_element = mesh.cells_before(mesh.patches.len())
+    let first_element = mesh.first_triangle(mesh.sheets.len())
         + model.ribs[..index].iter().map(|rib| cells(&rib.place).len()).sum::<usize>();
     let first_cell = cells(&rib.place)[0].cell[along];
     let (mut table, mut s) = (Vec::new(), 0.0);

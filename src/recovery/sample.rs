@@ -14,7 +14,7 @@ use crate::geometry::Vec3;
 use crate::material::{turn_strain, turn_stress};
 use crate::mesh::{Cell, Mesh};
 use crate::model::Loading;
-use crate::section::Wall;
+use crate::section::{Section, Stack, Wall};
 
 /// The layout of a row of [`Samples::table`].
 pub const COLUMNS: Columns = &[
@@ -38,11 +38,17 @@ pub const COLUMNS: Columns = &[
 /// Closer to a pole than this share of a cell, results are extrapolated from further out.
 const POLE: f64 = 0.02;
 
+#[derive(Clone, Copy)]
+pub(super) enum Owner {
+    Patch(usize),
+    /// With the cell.
+    Sheet(usize, usize),
+}
+
 pub(super) struct Record {
-    pub part: usize,
+    pub owner: Owner,
     pub spot: Spot,
     pub values: Values,
-    pub temperature: [f64; 2],
     pub wall: Wall,
     /// Whether the wall has turned by a large rotation.
     pub large: bool,
@@ -68,13 +74,7 @@ fn stencil(cell: &Cell, axis: usize, position: f64) -> Vec<(f64, f64)> {
     (1..=4).map(|k| (pole + step * f64::from(k), lagrange(k))).collect()
 }
 
-fn record(
-    mesh: &Mesh,
-    state: &State,
-    loading: &Loading,
-    point: &Point,
-    axis: Option<Vec3>,
-) -> Result<Record> {
+fn record(mesh: &Mesh, state: &State, loading: &Loading, point: &Point) -> Record {
     let patch = &*mesh.patches[point.part];
     let [along_u, along_v] = [0, 1].map(|axis| point.cells(patch, axis));
     let share = 1.0 / (along_u.len() * along_v.len()) as f64;
@@ -108,26 +108,45 @@ fn record(
     }
     let spot = cell.spot(position);
     values.position = patch.part.surface.position(spot.at);
-    let along =
-        axis.map_or([1.0, 0.0], |axis| [0, 1].map(|k| values.axes[k].dot(&axis.normalize())));
-    if along[0].hypot(along[1]) < 1e-6 {
-        let place = crate::error::triple(values.position.into(), patch.part.surface.size);
-        refuse!(
-            "axis= lies along the normal at {place}, so it gives no direction there. Choose another axis."
-        );
-    }
-    let (temperature, wall) = (loading.temperature(point.part, spot), cell.wall(position));
-    let spot = Spot { at: point.at, ..spot };
-    Ok(Record {
-        part: point.part,
+    values.temperature = loading.temperature(point.part, spot);
+    let (owner, spot) = (Owner::Patch(point.part), Spot { at: point.at, ..spot });
+    Record {
+        owner,
         spot,
         values,
-        temperature,
-        wall,
+        wall: cell.wall(position),
         large: state.large,
         height: point.height,
-        angle: along[1].atan2(along[0]),
-    })
+        angle: 0.0,
+    }
+}
+
+impl Record {
+    pub fn section<'a>(&self, mesh: &'a Mesh) -> &'a Section {
+        match self.owner {
+            Owner::Patch(part) => mesh.patches[part].part.section(self.spot.inside),
+            Owner::Sheet(sheet, cell) => mesh.sheets[sheet].section(cell),
+        }
+    }
+
+    /// The functions through the wall, if it is a solid's.
+    pub fn stack<'a>(&self, mesh: &'a Mesh) -> Option<&'a Stack> {
+        let Owner::Patch(part) = self.owner else { return None };
+        mesh.patches[part].stacks.get(mesh.patches[part].part.zone(self.spot.inside))
+    }
+
+    /// Makes direction 1 the projection of an axis.
+    fn face(&mut self, axis: &Vec3, size: f64) -> Result<()> {
+        let along = [0, 1].map(|k| self.values.axes[k].dot(&axis.normalize()));
+        if along[0].hypot(along[1]) < 1e-6 {
+            let place = crate::error::triple(self.values.position.into(), size);
+            refuse!(
+                "axis= lies along the normal at {place}, so it gives no direction there. Choose another axis."
+            );
+        }
+        self.angle = along[1].atan2(along[0]);
+        Ok(())
+    }
 }
 
 impl Samples {
@@ -140,9 +159,31 @@ impl Samples {
         axis: Option<Vec3>,
         interrupt: &Interrupt,
     ) -> Result<Self> {
-        let one =
-            |point| interrupt.check().and_then(|()| record(mesh, state, loading, point, axis));
-        points.par_iter().with_min_len(64).map(one).collect::<Result<_>>().map(Self)
+        let one = |point: &Point| {
+            interrupt
+                .check()
+                .map(|()| point.facet.is_none().then(|| record(mesh, state, loading, point)))
+        };
+        let mut records: Vec<Option<Record>> =
+            points.par_iter().with_min_len(16).map(one).collect::<Result<_>>()?;
+        for facets in &mesh.sheets {
+            let (indices, own): (Vec<usize>, Vec<&Point>) = points
+                .iter()
+                .enumerate()
+                .filter(|(_, point)| point.facet.is_some() && point.part == facets.index)
+                .unzip();
+            if !own.is_empty() {
+                indices
+                    .into_iter()
+                    .zip(super::smoothing::records(mesh, facets, state, loading, &own, interrupt)?)
+                    .for_each(|(k, record)| records[k] = Some(record));
+            }
+        }
+        let mut records: Vec<Record> = records.into_iter().flatten().collect();
+        axis.iter().try_for_each(|axis| {
+            records.iter_mut().try_for_each(|record| record.face(axis, mesh.size()))
+        })?;
+        Ok(Self(records))
     }
 
     pub fn len(&self) -> usize {
@@ -156,9 +197,14 @@ impl Samples {
     /// One row for each point. `s` is the arc length if the points follow a line.
     pub fn table(&self, mesh: &Mesh, is_line: bool) -> Vec<f64> {
         let (mut table, mut s) = (Vec::new(), 0.0);
-        for (k, Record { part, spot, values, wall, angle, .. }) in self.0.iter().enumerate() {
+        for (k, Record { owner, spot, values, wall, angle, .. }) in self.0.iter().enumerate() {
             if is_line && k > 0 {
-                s += mesh.patches[*part].part.surface.arc_length(self.0[k - 1].spot.at, spot.at);
+                s += match owner {
+                    Owner::Patch(part) => {
+                        mesh.patches[*part].part.surface.arc_length(self.0[k - 1].spot.at, spot.at)
+                    }
+                    Owner::Sheet(..) => (values.position - self.0[k - 1].values.position).norm(),
+                };
             }
             let ([a, b, normal], (sin, cos)) = (values.axes, angle.sin_cos());
             table.extend(spot.at.into_iter().chain([s]));

@@ -91,10 +91,10 @@ pub fn evaluate(probe: &Probe, position: [f64; 2]) -> Values {
         strain,
         force,
         profile,
-        column: Vec::new(),
+        ..Values::default()
     };
     let variables = points.variables(fields)[0];
-    for field in 0..fields.len() {
+    for field in 0..fields.len().min(5) {
         let jet = fetch(&variables, field);
         if field < 3 {
             values.displacement[field] += jet[slot::VALUE];

@@ -9,8 +9,8 @@ use crate::basis::gauss;
 use crate::element::LEVELS;
 use crate::error::{Result, refuse};
 use crate::material::turn_solid_strain;
-use crate::mesh::{Mesh, Patch};
-use crate::section::{Level, Section, aged_stress};
+use crate::mesh::Mesh;
+use crate::section::{Level, aged_stress};
 
 /// Stresses (11, 22, 12, 13, 23, 33), the plastic strain, the position and the displacement.
 pub const STRESS_WIDTH: usize = 13;
@@ -30,14 +30,10 @@ pub enum Kind {
 }
 
 impl Record {
-    fn section<'a>(&self, patch: &'a Patch) -> &'a Section {
-        patch.part.section(self.spot.inside)
-    }
-
     /// The results at a height in a layer, along the surface's own directions.
-    fn at(&self, patch: &Patch, found: (usize, f64)) -> Row {
-        let (Self { values, wall, .. }, section) = (self, self.section(patch));
-        if let Some(stack) = patch.stacks.get(patch.part.zone(self.spot.inside)) {
+    fn at(&self, mesh: &Mesh, found: (usize, f64)) -> Row {
+        let (Self { values, wall, .. }, section) = (self, self.section(mesh));
+        if let Some(stack) = self.stack(mesh) {
             return column::at(&values.column, stack.find(found, &wall.levels));
         }
         let shear = wall
@@ -46,7 +42,7 @@ impl Record {
         let [low, high] = [0, 1].map(|k| wall.levels[found.0 + k]);
         let read = values.profile.at(found.0, ((found.1 - low) / (high - low)).clamp(0.0, 1.0));
         let (s, flow) = read.unwrap_or_else(|| match &values.profile.drives[..] {
-            [] => (wall.stress(section, found, &values.strain, self.temperature), 0.0),
+            [] => (wall.stress(section, found, &values.strain, values.temperature), 0.0),
             drives => (aged_stress(section, found, drives), 0.0),
         });
         let arm = values.axes[2] * found.1;
@@ -64,19 +60,20 @@ impl Record {
     }
 
     /// The membrane stress, and the bending stress at height `z`.
-    fn linearised(&self, patch: &Patch, z: f64) -> [Vector6<f64>; 2] {
+    fn linearised(&self, mesh: &Mesh, z: f64) -> [Vector6<f64>; 2] {
         let ([bottom, top], mut sums) = (self.wall.faces(), [Vector6::zeros(); 2]);
         let (middle, thickness) = ((bottom + top) / 2.0, top - bottom);
         // The panels end on every level at which a yielded layer's stress is known.
-        let panels =
-            if patch.stacks.is_empty() { 24 } else { (LEVELS - 1) * patch.part.element.through };
+        let panels = self
+            .stack(mesh)
+            .map_or(24, |stack| (LEVELS - 1) * stack.slabs.len() / (self.wall.levels.len() - 1));
         for (layer, faces) in self.wall.levels.windows(2).enumerate() {
             let depth = (faces[1] - faces[0]) / panels as f64;
             for (panel, (x, weight)) in
                 (0..panels).flat_map(|panel| gauss(2).iter().map(move |point| (panel, point)))
             {
                 let height = faces[0] + (panel as f64 + x) * depth;
-                let stress = self.at(patch, (layer, height)).fixed_rows::<6>(0)
+                let stress = self.at(mesh, (layer, height)).fixed_rows::<6>(0)
                     * (weight * depth / thickness);
                 sums[0] += stress;
                 sums[1] +=
@@ -101,7 +98,7 @@ impl Samples {
     ) -> Result<Vec<f64>> {
         let mut table = Vec::new();
         for record in &self.0 {
-            let (patch, [bottom, top]) = (&mesh.patches[record.part], record.wall.faces());
+            let [bottom, top] = record.wall.faces();
             let Some(level) = level.or(record.height.map(|z| Level::Height(z.clamp(bottom, top))))
             else {
                 refuse!(
@@ -109,10 +106,10 @@ impl Samples {
                 );
             };
             let found = record.wall.find(level, layer)?;
-            let mut row = record.at(patch, found);
+            let mut row = record.at(mesh, found);
             let mut stress: Vector6<f64> = row.fixed_rows::<6>(0).into();
             if kind != Kind::Total {
-                let [membrane, bending] = record.linearised(patch, found.1);
+                let [membrane, bending] = record.linearised(mesh, found.1);
                 stress = match kind {
                     Kind::Membrane => membrane,
                     Kind::Bending => bending,
@@ -121,7 +118,7 @@ impl Samples {
                 };
             }
             let angle = if material_axes {
-                record.section(patch).layers[found.0].angle
+                record.section(mesh).layers[found.0].angle
             } else {
                 record.angle
             };
@@ -135,8 +132,7 @@ impl Samples {
     /// The axial stress in one family of smeared bars or ribs, a `share` of the way up them.
     pub fn smeared_stresses(&self, mesh: &Mesh, index: usize, share: f64) -> Result<Vec<f64>> {
         let one = |record: &Record| {
-            let (Record { values, temperature, wall, .. }, section) =
-                (record, record.section(&mesh.patches[record.part]));
+            let (Record { values, wall, .. }, section) = (record, record.section(mesh));
             let Some(bars) = section.smeared.get(index) else {
                 refuse!(
                     "index={index} does not exist: the section here has {} families of smeared bars or ribs.",
@@ -150,9 +146,13 @@ impl Samples {
             let [bottom, top] = wall.faces();
             let read = values.profile.at(section.layers.len() + index, share).map(|read| read.0[0]);
             Ok(read.unwrap_or_else(|| match &values.profile.drives[..] {
-                [] => {
-                    bars.stress(section.offset, top - bottom, share, &values.strain, *temperature)
-                }
+                [] => bars.stress(
+                    section.offset,
+                    top - bottom,
+                    share,
+                    &values.strain,
+                    values.temperature,
+                ),
                 drives => bars.aged_stress(section.offset, top - bottom, share, drives),
             }))
         };

@@ -3,6 +3,7 @@
 use super::column::Level;
 use super::material::Profile;
 use crate::geometry::Vec3;
+use crate::material::{turn_strain, turn_stress};
 use crate::section::{Drive, Strain};
 
 /// The results at a point, in its own frame.
@@ -14,15 +15,41 @@ pub struct Values {
     pub rotation: Vec3,
     pub strain: Strain,
     pub force: Strain,
+    pub temperature: [f64; 2],
     pub profile: Profile,
     /// Through the wall of a solid.
     pub column: Vec<Level>,
 }
 
 impl Values {
+    /// The same results of a shell with so many layers, in a frame that lies almost in its plane.
+    pub fn seen_from(&self, axes: &[Vec3; 3], layers: usize) -> Self {
+        let cosine = |i: usize, j: usize| axes[i].dot(&self.axes[j]);
+        let angle = (cosine(0, 1) - cosine(1, 0)).atan2(cosine(0, 0) + cosine(1, 1));
+        let (stress, strain, mut seen) = (turn_stress(angle), turn_strain(angle), self.clone());
+        let turn = |values: &mut [f64], matrix: &nalgebra::Matrix3<f64>| {
+            let turned = matrix * Vec3::from_column_slice(&values[..3]);
+            values[..3].copy_from_slice(turned.as_slice());
+        };
+        let drives = seen.profile.drives.iter_mut().map(|drive| (drive.as_mut_slice(), &strain));
+        for (values, matrix) in drives
+            .chain([(seen.force.as_mut_slice(), &stress), (seen.strain.as_mut_slice(), &strain)])
+        {
+            turn(values, matrix);
+            turn(&mut values[3..], matrix);
+            let shear =
+                nalgebra::Rotation2::new(-angle) * nalgebra::Vector2::new(values[6], values[7]);
+            values[6..8].copy_from_slice(shear.as_slice());
+        }
+        let in_layers = seen.profile.groups.get(layers - 1).map_or(0, |group| group.end);
+        seen.profile.readings[..in_layers].iter_mut().for_each(|reading| turn(reading, &stress));
+        seen
+    }
+
     pub fn add(&mut self, other: &Self, weight: f64) {
         self.column.resize(other.column.len(), Level::zeros());
         self.column.iter_mut().zip(&other.column).for_each(|(sum, own)| *sum += own * weight);
+        crate::dense::add_scaled(&mut self.temperature, &other.temperature, weight);
         self.position += other.position * weight;
         self.axes.iter_mut().zip(other.axes).for_each(|(sum, axis)| *sum += axis * weight);
         self.displacement += other.displacement * weight;

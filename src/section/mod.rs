@@ -123,10 +123,16 @@ impl Section {
 
     /// The heights of the faces and interfaces above the surface, from the bottom up.
     pub fn levels(&self, at: Spot) -> Vec<f64> {
-        let mut levels = vec![self.offset - self.thickness(at) / 2.0];
-        for (k, layer) in self.layers.iter().enumerate() {
-            levels.push(levels[k] + layer.thickness.value(at)[0]);
-        }
+        self.levels_of(&self.depths(at))
+    }
+
+    fn depths(&self, at: Spot) -> Vec<f64> {
+        self.layers.iter().map(|layer| layer.thickness.value(at)[0]).collect()
+    }
+
+    fn levels_of(&self, depths: &[f64]) -> Vec<f64> {
+        let mut levels = vec![self.offset - depths.iter().sum::<f64>() / 2.0];
+        depths.iter().for_each(|depth| levels.push(levels[levels.len() - 1] + depth));
         levels
     }
 

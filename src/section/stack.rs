@@ -2,7 +2,8 @@
 //!
 //! They span the Hermite functions of a stack of elements, whose slopes may jump between layers.
 //! They are combined so that the first is 1, the second carries the first moment, and the rest have
-//! neither mean nor moment. The first field of a solid is then its mean displacement, and all that
+//! neither mean nor moment when weighted by the layers' moduli. A force on the first two is thus
+//! spread like the stress in a plane section, and spares a soft core. The first field of a solid is then its mean displacement, and all that
 //! acts on a shell's surface acts on that unchanged.
 
 use nalgebra::{DMatrix, DVector};
@@ -80,7 +81,9 @@ impl Stack {
             });
         }
         let count = nodal_orders.len();
-        // The nodal values of 1 and of the height, and each function's mean and first moment.
+        // The nodal values of 1 and of the height, and each function's mean and first moment,
+        // plain and weighted.
+        let mut weighted = nalgebra::Matrix2xX::<f64>::zeros(count);
         let [mut one, mut height, mut means, mut moments] =
             [(); 4].map(|()| DVector::<f64>::zeros(count));
         for slab in &slabs {
@@ -97,6 +100,9 @@ impl Stack {
                     let value = basis.at(x)[0][local] * weight * length;
                     means[node] += value;
                     moments[node] += value * (from + x * length - 0.5);
+                    let modulus: f64 = section.layers[slab.layer].material.moduli.iter().sum();
+                    weighted[(0, node)] += value * modulus;
+                    weighted[(1, node)] += value * modulus * (from + x * length - 0.5);
                 }
             }
         }
@@ -105,8 +111,10 @@ impl Stack {
         let ends = [0, slabs[slabs.len() - 1].nodal[basis.order()]];
         let rest: Vec<usize> = (0..count).filter(|node| !ends.contains(node)).collect();
         let mut columns = vec![one.clone(), height.clone()];
+        let gram = nalgebra::Matrix2::from_columns(&[&weighted * &one, &weighted * &height]);
+        let shares = gram.try_inverse().unwrap_or_default() * weighted;
         for &node in &rest {
-            columns.push(-&one * means[node] - &height * (12.0 * moments[node]));
+            columns.push(-&one * shares[(0, node)] - &height * shares[(1, node)]);
             columns.last_mut().into_iter().for_each(|column| column[node] += 1.0);
         }
         for slab in &mut slabs {

@@ -35,6 +35,8 @@ pub struct Wall {
     pub mass: [f64; 3],
     /// The strains of a free piece, per unit of mean temperature and of its gradient.
     thermal: [Strain; 2],
+    /// The energy that stays in that piece, as a quadratic form in the same two.
+    locked: Matrix2<f64>,
     moduli: Vec<Matrix3<f64>>,
     /// For bending of the layers along each direction: the neutral height, and the stiffness.
     neutral: [[f64; 2]; 2],
@@ -42,12 +44,18 @@ pub struct Wall {
 
 impl Wall {
     pub fn new(section: &Section, at: Spot) -> Self {
-        let (thickness, levels) = (section.thickness(at), section.levels(at));
+        Self::of_depths(section, &section.depths(at))
+    }
+
+    /// With the layers as thick as given.
+    pub fn of_depths(section: &Section, depths: &[f64]) -> Self {
+        let (thickness, levels) = (depths.iter().sum(), section.levels_of(depths));
         let mut wall = Self {
             levels,
             stiffness: SMatrix::zeros(),
             mass: [0.0; 3],
             thermal: [Strain::zeros(); 2],
+            locked: Matrix2::zeros(),
             moduli: section.layers.iter().map(|l| l.material.plane_stress(l.angle)).collect(),
             neutral: [[0.0; 2]; 2],
         };
@@ -57,7 +65,13 @@ impl Wall {
             let moments = [depth, depth * middle, depth * (middle * middle + depth * depth / 12.0)];
             let heated = [0, 1].map(|i| moments[i + 1] - section.offset * moments[i]);
             let expansion = layer.material.thermal_strain(layer.angle);
-            wall.add(wall.moduli[k], layer.material.density, expansion, moments, heated);
+            wall.add(
+                wall.moduli[k],
+                layer.material.density,
+                expansion,
+                moments,
+                [heated[0], heated[1], heated[1] - section.offset * heated[0]],
+            );
         }
         wall.neutral = [0, 1].map(|i| {
             let [a, b, d] = [(i, i), (i, i + 3), (i + 3, i + 3)].map(|at| wall.stiffness[at]);
@@ -71,22 +85,26 @@ impl Wall {
         if wall.thermal != [Strain::zeros(); 2]
             && let Some(factor) = wall.stiffness.cholesky()
         {
-            wall.thermal = wall.thermal.map(|forces| factor.solve(&forces));
+            let free = wall.thermal.map(|forces| factor.solve(&forces));
+            wall.locked -= Matrix2::from_fn(|i, j| wall.thermal[i].dot(&free[j]));
+            wall.thermal = free;
         }
         wall
     }
 
     /// Adds material with `moments` of area of orders 0 to 2. `heated` holds the moments of
-    /// orders 0 and 1 of the temperature that a unit gradient gives it.
+    /// orders 0 and 1 of the temperature that a unit gradient gives it, and the integral of its square.
     fn add(
         &mut self,
         modulus: Matrix3<f64>,
         density: f64,
         expansion: Vec3,
         moments: [f64; 3],
-        heated: [f64; 2],
+        heated: [f64; 3],
     ) {
         let restraint = modulus * expansion;
+        self.locked +=
+            Matrix2::new(moments[0], heated[0], heated[0], heated[2]) * restraint.dot(&expansion);
         for i in 0..2 {
             for j in 0..2 {
                 let mut block = self.stiffness.fixed_view_mut::<3, 3>(3 * i, 3 * j);
@@ -106,7 +124,7 @@ impl Wall {
         let z = offset + lever;
         let moments = [bars.area, bars.area * z, bars.area * z * z + bars.inertia];
         let axial = turn.row(0).transpose() * turn.row(0) * material.moduli[0];
-        let heated = [moments[0] * inside, moments[1] * inside];
+        let heated = [moments[0] * inside, moments[1] * inside, moments[0] * inside * inside];
         self.add(axial, material.density, material.thermal_strain(bars.angle), moments, heated);
         self.stiffness += bars.shear_modulus();
     }
@@ -139,6 +157,10 @@ impl Wall {
         })
     }
 
+    pub fn thickness(&self) -> f64 {
+        self.faces()[1] - self.faces()[0]
+    }
+
     pub fn faces(&self) -> [f64; 2] {
         [self.levels[0], self.levels[self.levels.len() - 1]]
     }
@@ -146,6 +168,12 @@ impl Wall {
     /// The strain at which a temperature (mean, gradient) gives no section forces.
     pub fn free_strain(&self, temperature: [f64; 2]) -> Strain {
         self.thermal[0] * temperature[0] + self.thermal[1] * temperature[1]
+    }
+
+    /// The energy per area of the stresses that a temperature leaves between the layers.
+    pub fn locked_energy(&self, temperature: [f64; 2]) -> f64 {
+        let temperature = Vector2::from(temperature);
+        (temperature.dot(&(self.locked * temperature)) / 2.0).max(0.0)
     }
 
     /// Typical membrane and bending stiffnesses, for scaling.

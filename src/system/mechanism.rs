@@ -7,10 +7,18 @@ use faer::{Mat, Side};
 
 use crate::error::{Error, Result, triple};
 use crate::geometry::Vec3;
-use crate::mesh::Mesh;
-use crate::model::{Fibre, Hold, Model, Place};
+use crate::mesh::{Mesh, Seam, Site, on_edge};
+use crate::model::{Border, Fibre, Hold, Model, Place};
 
-/// Each part moves by a translation and by a rotation about `centre`, times `size`.
+/// The most separate pieces of a sheet. The matrix of their motions is dense.
+const MOST_PIECES: usize = 100;
+
+/// The bodies are the curved parts, and then the connected pieces of each sheet.
+fn first_body(mesh: &Mesh, sheet: usize) -> usize {
+    mesh.patches.len() + mesh.sheets[..sheet].iter().map(|facets| facets.bodies.1).sum::<usize>()
+}
+
+/// Each body moves by a translation and by a rotation about `centre`, times `size`.
 struct Motions {
     centre: Vec3,
     size: f64,
@@ -31,6 +39,50 @@ impl Motions {
             .collect();
         for &(i, a) in &row {
             row.iter().for_each(|&(j, b)| self.gram[(i, j)] += a * b);
+        }
+    }
+
+    fn hold_sheets(&mut self, model: &Model, mesh: &Mesh) {
+        let (none, unit) = (Vec3::zeros(), |c: usize| Vec3::ith(c, 1.0));
+        let body =
+            |sheet: usize, node: usize| first_body(mesh, sheet) + mesh.sheets[sheet].bodies.0[node];
+        let body_at = |site: &Site| body(site.part, model.sheets[site.part].cells[site.cell[0]][0]);
+        for support in &model.sheet_supports {
+            let facets = &mesh.sheets[support.sheet];
+            for &(node, vector, direction) in support.holds.iter().filter(|hold| hold.1 < 2) {
+                let [shift, turn] = crate::geometry::pair(vector, direction.into(), none);
+                self.prevent(&[body(support.sheet, node)], facets.points[node], shift, turn);
+            }
+            for site in support
+                .springs
+                .cells
+                .iter()
+                .zip(&support.springs.shares)
+                .map(|(cell, shares)| facets.site(*cell, *shares))
+            {
+                (0..3).filter(|&c| support.stiffness[c] > 0.0).for_each(|c| {
+                    self.prevent(&[body_at(&site)], site.frame.position, unit(c), none)
+                });
+            }
+        }
+        for joint in &model.sheet_joints {
+            let seam = Seam::new(model, joint);
+            for (&edge, share) in seam.edges.iter().flat_map(|edge| [(edge, 0.0), (edge, 1.0)]) {
+                let (site, partner) = (
+                    mesh.sheets[joint.sheet].site(edge[0], on_edge(edge, share)),
+                    seam.partner(mesh, edge, share),
+                );
+                let both = [
+                    body_at(&site),
+                    if let Border::Line(line) = &joint.other {
+                        line.part
+                    } else {
+                        body_at(&partner)
+                    },
+                ];
+                (0..3).for_each(|c| self.prevent(&both, partner.frame.position, unit(c), none));
+                self.prevent(&both, none, none, site.frame.tangent(0) * f64::from(!joint.hinge));
+            }
         }
     }
 
@@ -72,16 +124,24 @@ fn heights(part: &crate::model::Part, hold: &Hold, at: [f64; 2]) -> Vec<f64> {
 }
 
 /// The motions, and the free ones as columns.
-fn free_motions(model: &Model, mesh: &Mesh) -> (Motions, Mat<f64>) {
+fn free_motions(model: &Model, mesh: &Mesh) -> Result<(Motions, Mat<f64>)> {
     let whole = |part: usize| Place { part, span: model.parts[part].surface.span() };
     let points: Vec<Vec3> = (0..model.parts.len())
         .flat_map(|part| {
             whole(part).spread(4).into_iter().map(move |at| model.parts[part].surface.position(at))
         })
+        .chain(mesh.sheets.iter().flat_map(|facets| facets.points.iter().copied()))
         .collect();
     let centre = points.iter().sum::<Vec3>() / points.len() as f64;
     let size = points.iter().fold(0.0, |m, x| (x - centre).norm().max(m));
-    let count = 6 * model.parts.len();
+    let count = 6 * first_body(mesh, mesh.sheets.len());
+    if let Some(facets) = mesh.sheets.iter().find(|facets| facets.bodies.1 > MOST_PIECES) {
+        crate::error::refuse!(
+            "part '{}' falls into {} separate pieces, and the limit is {MOST_PIECES}. Check that its cells share their nodes.",
+            facets.sheet.name,
+            facets.bodies.1
+        );
+    }
     let mut motions = Motions { centre, size, gram: Mat::zeros(count, count) };
     let (none, unit) = (Vec3::zeros(), |c: usize| Vec3::ith(c, 1.0));
     // Rings can only slide along their axis, and turn about it if anything twists them.
@@ -132,22 +192,41 @@ fn free_motions(model: &Model, mesh: &Mesh) -> (Motions, Mat<f64>) {
         }
     }
 
+    motions.hold_sheets(model, mesh);
     let Ok(eigen) = motions.gram.self_adjoint_eigen(Side::Lower) else {
-        return (motions, Mat::new());
+        return Ok((motions, Mat::new()));
     };
     let values = eigen.S().column_vector();
     let free = values.iter().take_while(|&&value| value <= 1e-14 * values[count - 1]).count();
-    (motions, eigen.U().subcols(0, free).to_owned())
+    Ok((motions, eigen.U().subcols(0, free).to_owned()))
 }
 
-pub fn count_rigid_motions(model: &Model, mesh: &Mesh) -> usize {
-    free_motions(model, mesh).1.ncols()
+pub fn count_rigid_motions(model: &Model, mesh: &Mesh) -> Result<usize> {
+    Ok(free_motions(model, mesh)?.1.ncols())
 }
 
 pub fn check_rigid_motions(model: &Model, mesh: &Mesh) -> Result<()> {
-    let (motions, free) = free_motions(model, mesh);
+    let (motions, free) = free_motions(model, mesh)?;
+    let mut bodies: Vec<String> =
+        model.parts.iter().map(|part| format!("part '{}'", part.name)).collect();
+    for facets in &mesh.sheets {
+        let (name, (of_node, count)) = (&facets.sheet.name, &facets.bodies);
+        let point = |body: usize| {
+            triple(
+                facets.points[of_node.iter().position(|&own| own == body).unwrap_or(0)].into(),
+                facets.size,
+            )
+        };
+        bodies.extend((0..*count).map(|body| {
+            if *count == 1 {
+                format!("part '{name}'")
+            } else {
+                format!("the separate piece of part '{name}' at {}", point(body))
+            }
+        }));
+    }
     let mut lines = Vec::new();
-    for (index, part) in model.parts.iter().enumerate() {
+    for (index, body) in bodies.iter().enumerate() {
         let modes = (0..free.ncols())
             .map(|mode| std::array::from_fn(|k| free[(6 * index + (k + 3) % 6, mode)]));
         let mut names: Vec<String> = (echelon(modes.collect()).into_iter())
@@ -159,8 +238,8 @@ pub fn check_rigid_motions(model: &Model, mesh: &Mesh) -> Result<()> {
             })
             .collect();
         names.sort_by_key(|name| name.starts_with("rotation"));
-        if !names.is_empty() {
-            lines.push(format!("part '{}' can move freely: {}", part.name, names.join("; ")));
+        if !names.is_empty() && lines.len() < 10 {
+            lines.push(format!("{body} can move freely: {}", names.join("; ")));
         }
     }
     if lines.is_empty() {
@@ -171,7 +250,7 @@ pub fn check_rigid_motions(model: &Model, mesh: &Mesh) -> Result<()> {
     lines.extend(
         loose.iter().take(3).map(|text| format!("Note that {}", text.trim_end_matches('.'))),
     );
-    let cure = if model.parts.len() > 1 { "Add supports or joints" } else { "Add supports" };
+    let cure = if bodies.len() > 1 { "Add supports or joints" } else { "Add supports" };
     Err(Error::Mechanism(format!(
         "{}. {cure} that prevent this, even if the loads do not cause it.",
         lines.join(".\n")

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use faer::Mat;
 
 use crate::element::Elements;
-use crate::mesh::{Freedom, Mesh, Patch, Pole};
+use crate::mesh::{Freedom, Mesh, NODE, Patch, Pole};
 
 /// An equation, as a block and a position in it, with a weight.
 #[derive(Clone, Copy, Debug)]
@@ -50,12 +50,10 @@ impl Numbering {
                 });
             }
             tie_ring(patch, &mut tied, |node| take(&mut sizes, first_block + node));
-            let is_dropped =
-                |index: usize| patch.dropped.get((index - patch.first) / 3) == Some(&true);
             for (index, node) in (patch.first..).zip(patch.node_of_freedoms()) {
                 match tied.get(&index) {
                     Some(own) => terms.extend(own),
-                    None if held[index] || is_dropped(index) => {}
+                    None if held[index] || patch.lacks(index) => {}
                     None => terms.push(take(&mut sizes, first_block + node)),
                 }
                 first_term.push(terms.len());
@@ -64,6 +62,16 @@ impl Numbering {
         for _ in mesh.releases.iter().flatten() {
             sizes.push(1);
             terms.push(Term { block: sizes.len() as u32 - 1, offset: 0, weight: 1.0 });
+            first_term.push(terms.len());
+        }
+        for (index, starts_node) in mesh
+            .sheets
+            .iter()
+            .flat_map(|facets| (0..facets.freedoms()).map(|k| (facets.first + k, k % NODE == 0)))
+        {
+            sizes.extend(starts_node.then_some(0));
+            let block = sizes.len() - 1;
+            terms.extend((!held[index]).then(|| take(&mut sizes, block)));
             first_term.push(terms.len());
         }
         let unknowns = sizes.iter().map(|&size| size as usize).sum();

@@ -186,17 +186,14 @@ def rewritten(description: Description, change: Callable[[Data, Split, str], Dat
             else owner
         )
 
-    for part, shell in zip(data["parts"], description.shells, strict=True):
-        part["zones"] = []
-        layer = "volumes" if part["element"]["theory"] in ("solid", "ring") else "planes"
-        for zone in shell.zones:
-            section, materials = copy.copy(zone.data["section"]), iter(zone.materials)
-            for group in ("layers", "smeared"):
-                section[group] = [
-                    rewrite(own, next(materials), layer if group == "layers" else "bar")
-                    for own in section[group]
-                ]
-            part["zones"].append(zone.data | {"section": section})
+    for part, shell in zip(description.parts, description.shells, strict=True):
+        layer = "volumes" if shell.is_solid else "planes"
+        zones = data["sheets" if part._is_sheet else "parts"][part._slot]["zones"]
+        for target, zone in zip(zones, shell.zones, strict=True):
+            section, materials = copy.copy(zone.section), iter(zone.materials)
+            for group, use in (("layers", layer), ("smeared", "bar")):
+                section[group] = [rewrite(own, next(materials), use) for own in section[group]]
+            target["section"] = section
     data["ribs"] = [rewrite(rib._data, rib._material, "bar") for rib in description.ribs]
     return data
 

@@ -1,12 +1,15 @@
 """Doubts about a state: stress past the range of linear creep, and tendons that have gone slack."""
 
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 
+from .._description import Description
 from .._materials import Material
-from .._places import Place
+from .._meshes.places import MeshPart, MeshPlace
+from .._places import Part, Place
+from .._sections import Zone
 from .history import Instant
 from .laws import Creeping
 
@@ -15,24 +18,28 @@ def _limit(material: Material, time: float) -> float | None:
     return material._limit(time - material.cast) if isinstance(material, Creeping) else None
 
 
+def _pieces(description: Description, part: Part) -> Iterator[tuple[Place, Zone]]:
+    """Regions that have one section."""
+    shell = description.shells[part._index]
+    if not isinstance(part, MeshPart):
+        yield from shell.pieces(part)
+        return
+    zone_of = description.sheet(part).zone_of()
+    for k in np.unique(zone_of):
+        yield (
+            MeshPlace(part, part._triangles.region(np.flatnonzero(zone_of == k)), ""),
+            shell.zones[k],
+        )
+
+
 def _compressions(state: Instant) -> Iterator[tuple[str, float, float]]:
     """The owner, greatest compression and limit of each piece of material that has a limit."""
     description = state._description
-    for part, shell in zip(description.parts, description.shells, strict=True):
-        borders = [
-            sorted({t for zone in shell.zones for t in zone.data["span"][axis]}) for axis in (0, 1)
-        ]
-        for span in product(pairwise(borders[0]), pairwise(borders[1])):
-            place = Place(part, span)
-            zone = [own for own in shell.zones if Place(part, own.data["span"])._contains(place)][
-                -1
-            ]
-            limits = [
-                _limit(own, state.time)
-                for own in zone.materials[: len(zone.data["section"]["layers"])]
-            ]
+    for part in description.parts:
+        for place, zone in _pieces(description, part):
+            limits = [_limit(own, state.time) for own in zone.materials[: len(zone.depths)]]
             if any(limit is not None for limit in limits):
-                sample = state.at(place, count=15)
+                sample = state.at(place, count=None if part._is_sheet else 15)
                 sample._quiet = True
                 for (layer, limit), face in product(enumerate(limits), ("top", "bottom")):
                     if limit is not None:

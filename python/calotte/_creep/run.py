@@ -52,9 +52,9 @@ class Run:
                 )
         self.description, self.schedule = description, schedule
         self.large, self.monitor = _checks.flag("large_displacement", large), Monitor(progress)
-        self.size = max(part.surface._data["size"] for part in description.parts)
+        self.size = max(part._size for part in description.parts)
         data, self.phases = with_phases(description)
-        data["imperfections"], shapes = _imperfection.capture(imperfection, description)
+        shapes = _imperfection.capture(imperfection, description, data)
         data["cases"] = data["cases"] or [{"name": "none", "loads": []}]
         self.methods: list[Method] = []
         self.series: list[InitialParameters] | None = None

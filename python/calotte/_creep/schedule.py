@@ -138,7 +138,7 @@ class Schedule:
         forces = np.zeros(self.count)
         for case, loads in enumerate(description.cases.values()):
             own = [load for load in loads if load.stresses(tendon)]
-            forces[case] = sum(load.factor * load.action["force"] for load in own) * (
+            forces[case] = sum(load.factor * load.option["force"] for load in own) * (
                 case in self.tables
             )
         nets = [

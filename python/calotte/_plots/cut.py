@@ -22,7 +22,7 @@ def _stretches(result: "Response", line: Place) -> list[tuple[Place, Place]]:
     part, along = line.part, int(line._span[1][1] > line._span[1][0])
     low, high = line._span[along]
     zones = result._description.shells[part._index].zones
-    cuts = sorted({low, high} | {t for z in zones for t in z.data["span"][along] if low < t < high})
+    cuts = sorted({low, high} | {t for z in zones for t in z.place._span[along] if low < t < high})
 
     def place(ends: tuple[float, float], other: tuple[float, float]) -> Place:
         return Place(part, (other, ends) if along else (ends, other))

@@ -8,10 +8,14 @@ from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from .. import _checks, _core, _memory
 from .._cases import Load
-from .._checks import Array
+from .._checks import Array, Indices
 from .._description import Description
 from .._errors import ModelError
+from .._meshes.places import MeshPlace
+from .._meshes.sheet import Sheet
+from .._meshes.triangulation import Triangulation, unit
 from .._places import Part, Place
+from .._series import series
 from . import common
 from .common import INK
 
@@ -21,13 +25,48 @@ _ARROWS = 7
 _INSET = 0.5 / _ARROWS
 
 
-def _draw_part(ax: Any, part: Part, lines: list[list[float]]) -> Array:
+def _draw_triangles(ax: Any, triangles: Triangulation) -> Array:
+    ax.add_collection3d(
+        Poly3DCollection(
+            triangles.points[triangles.cells],
+            facecolors="#c9d3de4d",
+            edgecolors="#7b8794",
+            linewidths=0.25,
+            rasterized=True,
+        )
+    )
+    return triangles.points
+
+
+def _few(points: Array, most: int) -> Indices:
+    """Some of many points, spread as far apart as can be."""
+    chosen, gaps = [0], np.full(len(points), np.inf)
+    while len(chosen) < min(most, len(points)):
+        gaps = np.minimum(gaps, np.linalg.norm(points - points[chosen[-1]], axis=1))
+        chosen.append(int(gaps.argmax()))
+    return np.array(chosen)
+
+
+def _mesh_arrows(sheet: Sheet, load: Load) -> tuple[Array, Array]:
+    triangles = sheet.triangles
+    selection = sheet.select(load.place)
+    stations = triangles.stations(selection)
+    values, points = sheet.values(load.field, stations) * load.factor, triangles.positions(stations)
+    if load.kind == "pressure":
+        values = values[:, :1] * unit(triangles.areas[stations.cells])
+    elif load.kind in ("line_moment", "tilt") and selection.dimension == 1:
+        values = values[:, :1] * unit(triangles.chords(selection.edges)).repeat(2, axis=0)
+    shown = _few(points, _ARROWS**2 if selection.dimension == 2 else 2 * _ARROWS)
+    return points[shown], values[shown]
+
+
+def _draw_part(ax: Any, part: Part, lines: list[tuple[list[float], list[bool]]]) -> Array:
     shape = part._positions(49)
     ax.add_collection3d(
         Poly3DCollection(common.quads(shape), facecolors="#c9d3de", alpha=0.3, linewidths=0)
     )
     fine, positions = part._grid(97), part.surface._core.positions
-    u, v = (np.array(each[:: 1 + len(each) // 100] + each[-1:]) for each in lines)
+    u, v = (np.array(each[:: 1 + len(each) // 100] + each[-1:]) for each, _ in lines)
     curves = [
         *positions(u[None], fine[1][None])[0],
         *positions(fine[0][None], v[None])[0].swapaxes(0, 1),
@@ -36,13 +75,16 @@ def _draw_part(ax: Any, part: Part, lines: list[list[float]]) -> Array:
     return shape.reshape(-1, 3)
 
 
-def _arrows(load: Load) -> tuple[Array, Array]:
+def _arrows(description: Description, load: Load) -> tuple[Array, Array]:
     """Points of a load's place, and its vector at each."""
     place = load.place
+    if isinstance(place, MeshPlace):
+        return _mesh_arrows(description.sheet(place.part), load)
+
     inset = _INSET if place._dimension == 2 else _INSET / 3
     count = _ARROWS if place._dimension == 2 else 2 * _ARROWS
     values = (
-        np.moveaxis(np.nan_to_num(load.field.on_grid(*place._grid(count, inset))), 0, -1)
+        np.moveaxis(np.nan_to_num(series(load.field).on_grid(*place._grid(count, inset))), 0, -1)
         * load.factor
     )
     points, frames = place._positions(count, inset), place._axes(count, inset)
@@ -65,7 +107,7 @@ def _arrows(load: Load) -> tuple[Array, Array]:
 def _mark(ax: Any, place: Place, marker: str, colour: str, label: str, told: set[str]) -> None:
     points = place._positions(19 if place._dimension == 1 else 8).reshape(-1, 3)
     ax.scatter(
-        *points.T,
+        *points[_few(points, 64)].T,
         marker=marker,
         s=18 if place._dimension else 50,
         color=colour,
@@ -84,7 +126,10 @@ def draw_model(description: Description, case: str | None, ax: Axes | None) -> A
     lines = _core.mesh_lines(description.data(), _memory.available())
     drawn = common.axes(ax, solid=True)
     points = [
-        _draw_part(drawn, part, own) for part, own in zip(description.parts, lines, strict=True)
+        _draw_triangles(drawn, description.sheet(part).triangles)
+        if part._is_sheet
+        else _draw_part(drawn, part, lines[part._slot])
+        for part in description.parts
     ]
     size = np.ptp(np.concatenate(points), axis=0).max()
     told: set[str] = set()
@@ -93,9 +138,10 @@ def draw_model(description: Description, case: str | None, ax: Axes | None) -> A
             part._positions(3, 0.2).reshape(-1, 3),
             part._axes(3, 0.2)[:, :, 2].reshape(-1, 3),
         )
+        shown = _few(tails, 9)
         drawn.quiver(
-            *tails.T,
-            *(0.07 * size * normals).T,
+            *tails[shown].T,
+            *(0.07 * size * normals[shown]).T,
             color="#2a8a55",
             linewidth=1.2,
             label=None if part._index else "normal",
@@ -115,8 +161,13 @@ def draw_model(description: Description, case: str | None, ax: Axes | None) -> A
         for line in joined
     ]
     for line, label, colour in strokes:
+        curve = line._positions(97).reshape(-1, 3)
+        if isinstance(line, MeshPlace):
+            own = line._owner._triangles
+            pieces = own.points[own.ends(line._selection.edges)]
+            curve = np.pad(pieces, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 3)
         drawn.plot(
-            *line._positions(97).reshape(-1, 3).T,
+            *curve.T,
             color=colour,
             linewidth=2,
             label=None if label in told else label,
@@ -140,7 +191,8 @@ def draw_model(description: Description, case: str | None, ax: Axes | None) -> A
                 _mark(drawn, load.place, "*", colour, label, told)
             continue
         tails, vectors = (
-            np.concatenate(column) for column in zip(*map(_arrows, loads), strict=True)
+            np.concatenate(column)
+            for column in zip(*(_arrows(description, load) for load in loads), strict=True)
         )
         vectors *= (
             (0.1 if loads[0].place._dimension else 0.2)

@@ -1,6 +1,6 @@
 """Contours and deformed shapes."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,9 +11,12 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Array, Indices
 from .._errors import ModelError
-from .._places import check_place
+from .._meshes.places import MeshPlace
+from .._meshes.sampling import of_region
+from .._meshes.triangulation import Triangulation
+from .._places import Place, check_place
 from .._sample import Sample
 from . import common
 from .common import INK, Quantity
@@ -22,8 +25,57 @@ if TYPE_CHECKING:
     from .._results import Response
 
 
-def _on_grid(sample: Sample, values: Array) -> Array:
-    return values.reshape(*sample._samples.shape, *values.shape[1:])
+class _Drawn(NamedTuple):
+    """The results on a region: a grid of points, or else points with `triangles` between them."""
+
+    sample: Sample
+    triangles: Indices | None
+
+    @classmethod
+    def of(cls, result: "Response", place: Place, axis: Any = None) -> "_Drawn":
+        sample = result.at(place, axis=axis)
+        if not isinstance(place, MeshPlace):
+            return cls(sample, None)
+        return cls(sample, of_region(result._fans(place.part), place._selection.cells)[1])
+
+    def grid(self, values: Array) -> Array:
+        return values.reshape(*self.sample._samples.shape, *values.shape[1:])
+
+    def polygons(self, values: Array) -> Array:
+        """The corners of small quadrilaterals, so that bands of colour have clean borders."""
+        if self.triangles is None:
+            return common.quads(_refined(self.grid(values)))
+        shares = np.linspace(0, 1, 1 + max(1, min(12, int((40_000 / len(self.triangles)) ** 0.5))))
+        x, y = np.meshgrid(shares, shares, indexing="ij")
+        weights = common.quads(np.stack([1 - x, x * (1 - y), x * y], axis=-1))
+        corners: Array = np.einsum("qck,tk...->tqc...", weights, values[self.triangles])
+        return corners.reshape(-1, *corners.shape[2:])
+
+    def fill(self, ax: Axes, plan: Array, values: Array, colours: ScalarMappable) -> None:
+        if self.triangles is None:
+            fill(ax, self.grid(plan), self.grid(values), colours)
+            return
+        bands = np.asarray(getattr(colours.norm, "boundaries", ()))
+        ax.tricontourf(
+            plan[:, 0],
+            plan[:, 1],
+            values.clip(*bands[[0, -1]]),
+            levels=bands,
+            triangles=self.triangles,
+            cmap=colours.cmap,
+            norm=colours.norm,
+        )
+
+    def borders(self) -> list[Array]:
+        """Its edges and folds, without seams."""
+        if self.triangles is None:
+            shape = self.grid(self.sample.xyz)
+            pairs = (shape[0], shape[-1]), (shape[:, 0], shape[:, -1])
+            return [
+                edge for a, b in pairs if abs(a - b).max() > 1e-6 * np.ptp(shape) for edge in (a, b)
+            ]
+        own = Triangulation(self.sample.xyz, self.triangles)
+        return list(own.points[own.ends(own.edges[0][own.edges[1] == 1])])
 
 
 def colours_for(grids: list[Array]) -> ScalarMappable:
@@ -63,9 +115,9 @@ def fill(ax: Axes, plan: Array, grid: Array, colours: ScalarMappable) -> None:
     ax.contourf(plan[..., 0], plan[..., 1], clipped, bands, cmap=colours.cmap, norm=colours.norm)
 
 
-def _refined(grid: Array, shape: tuple[int, ...]) -> Array:
-    """A grid with more points between its own, so that bands of colour have clean borders."""
-    for axis, count in enumerate(shape[:2]):
+def _refined(grid: Array) -> Array:
+    """A grid with more points between its own."""
+    for axis, count in enumerate(grid.shape[:2]):
         at = np.linspace(0, count - 1, (count - 1) * max(1, 150 // count) + 1)
         first = np.minimum(at.astype(int), count - 2)
         share = (at - first).reshape([-1 if k == axis else 1 for k in range(grid.ndim)])
@@ -73,10 +125,18 @@ def _refined(grid: Array, shape: tuple[int, ...]) -> Array:
     return grid
 
 
-def _paint(ax: Any, shapes: list[Array], values: list[Array], colours: ScalarMappable) -> None:
-    """Draw grids of points as one lit surface, so that near parts hide far ones."""
-    cells = np.concatenate([common.quads(_refined(shape, shape.shape)) for shape in shapes])
-    corners = np.concatenate([common.quads(_refined(grid, grid.shape)) for grid in values])
+def _paint(
+    ax: Any,
+    regions: list[_Drawn],
+    shapes: list[Array],
+    values: list[Array],
+    colours: ScalarMappable,
+) -> None:
+    """Draw regions as one lit surface, so that near parts hide far ones."""
+    cells, corners = (
+        np.concatenate([region.polygons(own) for region, own in zip(regions, arrays, strict=True)])
+        for arrays in (shapes, values)
+    )
     faces = colours.to_rgba(corners.mean(axis=1))
     normals = np.cross(cells[:, 2] - cells[:, 0], cells[:, 3] - cells[:, 1])
     facing = abs(normals @ (0.3, -0.6, 0.74)) / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
@@ -87,42 +147,36 @@ def _paint(ax: Any, shapes: list[Array], values: list[Array], colours: ScalarMap
     ax.add_collection3d(surface)
 
 
-def _borders(shape: Array) -> list[Array]:
-    """The edges of a grid, without its seams."""
-    pairs = (shape[0], shape[-1]), (shape[:, 0], shape[:, -1])
-    return [edge for a, b in pairs if abs(a - b).max() > 1e-6 * np.ptp(shape) for edge in (a, b)]
-
-
 def draw_contour(
     result: "Response", place: Any, wanted: Quantity, flat: bool | None, ax: Axes | None
 ) -> Axes:
     """See `Plots.contour`."""
     parts = result._description.parts
     places = list(parts) if place is None else [check_place("place", place, parts, [2])]
-    samples = [result.at(each, axis=wanted.axis) for each in places]
-    shapes, values, levels = [_on_grid(sample, sample.xyz) for sample in samples], [], [""]
+    regions = [_Drawn.of(result, each, wanted.axis) for each in places]
+    samples, values, levels = [region.sample for region in regions], [], [""]
     for sample in samples:
         found = wanted.values(sample)
         levels, rows = list(found), np.array(list(found.values()))
-        values.append(
-            _on_grid(sample, np.take_along_axis(rows, abs(rows).argmax(axis=0)[None], 0)[0])
-        )
+        values.append(np.take_along_axis(rows, abs(rows).argmax(axis=0)[None], 0)[0])
     points = np.concatenate([sample.xyz for sample in samples])
     directions, names, warp = common.plane_of(points)
     if flat is None:
         flat = warp < 1e-9 if ax is None else getattr(ax, "name", "") != "3d"
     if _checks.flag("flat", flat) and warp >= 1e-9 and len(places) > 1:
         raise ModelError('only one curved part can be drawn flat. Name it: contour(part, "M22").')
+    if flat and warp >= 1e-9 and regions[0].triangles is not None:
+        raise ModelError("a curved mesh cannot be drawn flat. Leave out flat=, and give 3D Axes.")
     drawn, colours = common.axes(ax, solid=not flat), colours_for(values)
     heading = title(result.name, values)
     if flat:
-        for sample, shape, grid in zip(samples, shapes, values, strict=True):
-            plan = shape @ directions.T if warp < 1e-9 else _on_grid(sample, sample._raw("uv"))
-            fill(drawn, plan, grid, colours)
+        for region, own in zip(regions, values, strict=True):
+            plan = region.sample.xyz @ directions.T if warp < 1e-9 else region.sample._raw("uv")
+            region.fill(drawn, plan, own, colours)
         drawn.set_aspect("equal" if warp < 1e-9 else "auto")
         common.name(drawn, heading, *(names if warp < 1e-9 else "uv"))
     else:
-        _paint(drawn, shapes, values, colours)
+        _paint(drawn, regions, [sample.xyz for sample in samples], values, colours)
         common.frame(drawn, points)
         common.name(drawn, heading)
     add_bar(
@@ -136,11 +190,11 @@ def draw_contour(
 
 def draw_deformed(result: "Response", scale: float | None, ax: Axes | None) -> Axes:
     """See `Plots.deformed`."""
-    samples = [result.at(part) for part in result._description.parts]
-    shapes = [_on_grid(sample, sample.xyz) for sample in samples]
-    shifts = [_on_grid(sample, sample.displacement) for sample in samples]
+    regions = [_Drawn.of(result, part) for part in result._description.parts]
+    shapes = [region.sample.xyz for region in regions]
+    shifts = [region.sample.displacement for region in regions]
     sizes = [np.linalg.norm(shift, axis=-1) for shift in shifts]
-    points = np.concatenate([sample.xyz for sample in samples])
+    points = np.concatenate(shapes)
     largest = max(size.max() for size in sizes)
     if scale is None:
         scale = (
@@ -153,13 +207,13 @@ def draw_deformed(result: "Response", scale: float | None, ax: Axes | None) -> A
     scale = _checks.positive("scale", scale)
     drawn, colours = common.axes(ax, solid=True), colours_for(sizes)
     moved = [shape + scale * shift for shape, shift in zip(shapes, shifts, strict=True)]
-    _paint(drawn, moved, sizes, colours)
-    edges = [border for shape in shapes for border in _borders(shape)]
+    _paint(drawn, regions, moved, sizes, colours)
+    edges = [border for region in regions for border in region.borders()]
     drawn.computed_zorder = False
     drawn.add_collection(
         Line3DCollection(edges, colors=INK, linewidths=0.6, linestyles="--", alpha=0.6)
     )
-    common.frame(drawn, np.concatenate([points, *(shape.reshape(-1, 3) for shape in moved)]))
+    common.frame(drawn, np.concatenate([points, *moved]))
     common.name(
         drawn,
         f"{result.name}: displacements \N{MULTIPLICATION SIGN} {scale:g}, largest "

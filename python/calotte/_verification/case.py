@@ -1,6 +1,8 @@
 """A verification case, and the comparisons that it makes."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,6 +76,15 @@ def worst(
     return max(checks, key=lambda own: (not own.passes, abs(own.error)))
 
 
+@contextmanager
+def expecting(*texts: str) -> Iterator[None]:
+    """Silence the warnings that hold some texts."""
+    with warnings.catch_warnings():
+        for text in texts:
+            warnings.filterwarnings("ignore", f".*{text}", cl.CalotteWarning)
+        yield
+
+
 def one_part(
     surface: cl.Surface, section: cl.Section, divisions: Any = None, element: Any = None
 ) -> tuple[cl.Model, cl.Part]:
@@ -82,7 +93,27 @@ def one_part(
     return model, model.add_shell(surface, section, divisions, element=element)
 
 
+def shell(
+    surface: cl.Surface,
+    thickness: Any,
+    divisions: Any = None,
+    *,
+    E: float = 2e11,
+    nu: float = 0.3,
+    density: float | None = None,
+    alpha: float | None = None,
+    **options: Any,
+) -> tuple[cl.Model, cl.Part]:
+    """A model of one part of one elastic material."""
+    model, section = cl.Model(), cl.Section(cl.Elastic(E, nu, density, alpha), thickness)
+    return model, model.add_shell(surface, section, divisions, **options)
+
+
 def solve(model: cl.Model) -> cl.Result:
-    """The static result of a model's only case."""
+    """The static result of a model's only case, which must balance its loads."""
     (result,) = cl.static(model).values()
+    # Scalar interpolation feels a rigid motion, and so does not balance.
+    is_scalar = any(own.data["element"]["scalar"] for own in model._shells)
+    if result.imbalance > 1e-8 and not is_scalar:
+        raise cl.CalotteError(f"loads and reactions differ by {result.imbalance:.1e}.")
     return result

@@ -80,7 +80,7 @@ impl Operator {
         let mut imposed = vec![(cases.len(), restrict(system, &shrinking))];
         ageing.phases[phase].shrinkage = 0.0;
         for (case, loading) in Loading::each(cases).iter().enumerate() {
-            if cases[case].loads.iter().any(|load| load.action.field().is_some()) {
+            if cases[case].imposes() {
                 imposed.push((
                     case,
                     restrict(

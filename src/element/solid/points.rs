@@ -5,10 +5,10 @@ use nalgebra::{Matrix3, SMatrix};
 
 use super::filter::Filter;
 use crate::basis::{Rule, gauss};
-use crate::element::components::{Components, times};
 use crate::element::{Row, interpolate};
 use crate::geometry::Vec3;
 use crate::mesh::{Cell, Volume};
+use crate::mesh::{Components, times};
 use crate::model::Loading;
 use crate::section::{Depth, Drive, Strain, Substance, drive};
 

@@ -5,9 +5,9 @@
 use faer::Mat;
 use nalgebra::Matrix3;
 
+use super::Cell;
 use crate::basis::{SLOTS, Taylor};
 use crate::geometry::Vec3;
-use crate::mesh::Cell;
 
 /// `[i][j]` is the derivative of that order, in the cell's coordinates, of the frame's three axes.
 type Turning = [[Matrix3<f64>; 3]; 3];
@@ -90,8 +90,27 @@ impl Components {
     /// The first `N` slots of a vector's jet at a point, from those of its components.
     pub fn vector<const N: usize>(&self, point: usize, components: &[Vec3; N]) -> [Vec3; N] {
         let mut jet = [Vec3::zeros(); N];
-        self.terms::<N>(point).for_each(|(s, t, factor)| jet[s] += factor * components[t]);
+        if components.iter().any(|own| *own != Vec3::zeros()) {
+            self.terms::<N>(point).for_each(|(s, t, factor)| jet[s] += factor * components[t]);
+        }
         jet
+    }
+
+    /// For each nodal value of a shell: the displacement and its two slopes at the first point.
+    pub fn jets(&self, cell: &Cell, grid: &crate::basis::Grid) -> Vec<(usize, [Vec3; 3])> {
+        let (nodal, shapes): (_, Vec<_>) =
+            (self.nodal(cell, 0), cell.locals().map(|local| grid.shape(0, local)).collect());
+        let jet = |(column, freedom): (usize, super::Freedom)| {
+            let mut components = [Vec3::zeros(); 3];
+            for (row, weight) in nodal.col_as_slice(column).iter().enumerate() {
+                (0..3).for_each(|s| {
+                    components[s][row / shapes.len()] +=
+                        weight * freedom.scale * shapes[row % shapes.len()][s]
+                });
+            }
+            (freedom.index, self.vector(0, &components))
+        };
+        cell.freedoms().into_iter().take(nodal.ncols()).enumerate().map(jet).collect()
     }
 
     /// The transpose of [`Self::vector`].
@@ -104,5 +123,9 @@ impl Components {
 
 /// `matrix * vector`.
 pub fn times(matrix: faer::MatRef<f64>, vector: &[f64]) -> Vec<f64> {
-    matrix.row_iter().map(|row| row.iter().zip(vector).map(|(a, b)| a * b).sum()).collect()
+    let mut sums = vec![0.0; matrix.nrows()];
+    for (column, factor) in matrix.col_iter().zip(vector).filter(|own| *own.1 != 0.0) {
+        sums.iter_mut().zip(column.iter()).for_each(|(sum, entry)| *sum += entry * factor);
+    }
+    sums
 }

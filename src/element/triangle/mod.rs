@@ -1,0 +1,329 @@
+//! The flat triangle, and what holds, joins and loads a sheet of them.
+
+mod fittings;
+mod loads;
+mod motion;
+mod strains;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use faer::Mat;
+use nalgebra::{SMatrix, SVector};
+
+use super::{Element, Memory, Situation, Tangent};
+use crate::dense::add_scaled;
+use crate::mesh::{Facets, Freedom, NODE};
+use crate::model::Loading;
+use crate::section::{Drive, Fibres, Modulus, Reading, Response, Shares, Strain, Wall, drive};
+pub use fittings::{add_joint, add_support};
+pub use loads::{add_loads, followers};
+use motion::{LOCAL, Large, Rates};
+use strains::{Deformation, EXCESS, Rows, SIZE, Shape};
+
+pub struct Triangle {
+    facets: Arc<Facets>,
+    cell: usize,
+    freedoms: [Freedom; LOCAL],
+}
+
+/// A triangle's three points of integration, at the middles of its edges.
+pub struct TrianglePoints<'a> {
+    facets: &'a Facets,
+    cell: usize,
+    pub wall: Cow<'a, Wall>,
+    shape: Shape,
+    rows: [Rows; 3],
+}
+
+/// `left^T right`, for matrices too small for a general routine and with many zeros on the left.
+fn transposed_times<const K: usize, const M: usize, const N: usize>(
+    left: &SMatrix<f64, K, M>,
+    right: &SMatrix<f64, K, N>,
+) -> SMatrix<f64, M, N> {
+    let (rows, mut result) = (right.transpose().data.0, [[0.0; N]; M]);
+    for (sum, column) in result.iter_mut().zip(&left.data.0) {
+        column
+            .iter()
+            .zip(&rows)
+            .filter(|own| *own.0 != 0.0)
+            .for_each(|(weight, row)| add_scaled(sum, row, *weight));
+    }
+    SMatrix::<f64, N, M>::from(result).transpose()
+}
+
+fn freedoms(facets: &Facets, cell: usize) -> [Freedom; LOCAL] {
+    std::array::from_fn(|k| Freedom {
+        index: facets.freedom(facets.sheet.cells[cell][k / NODE], 0) + k % NODE,
+        scale: 1.0,
+    })
+}
+
+impl<'a> TrianglePoints<'a> {
+    pub fn new(facets: &'a Facets, cell: usize) -> Self {
+        let (wall, shape) = (facets.wall(cell), Shape::new(facets, cell));
+        Self { facets, cell, rows: shape.rows(&wall.stiffness), wall, shape }
+    }
+
+    pub fn temperature(&self, loading: &Loading) -> [f64; 2] {
+        loading.sheet_temperature(self.facets.index, self.cell)
+    }
+
+    fn deformation(&self, local: &[f64], large: bool) -> Deformation {
+        let mut deformation = self.shape.small(local);
+        if large {
+            Large::<0>::new(&self.shape, local).replace(
+                &self.shape,
+                &mut deformation,
+                &mut Rates::zeros(),
+            );
+        }
+        deformation
+    }
+
+    /// Strains, less those that the temperature gives freely.
+    fn strains(&self, deformation: &Deformation, loading: &Loading) -> [Strain; 3] {
+        let free = self.wall.free_strain(self.temperature(loading));
+        self.rows.each_ref().map(|rows| (rows * deformation).fixed_resize(0.0) - free)
+    }
+
+    /// Their mean in a state.
+    pub fn mean_strain(&self, state: &[f64], loading: &Loading, large: bool) -> Strain {
+        let local = freedoms(self.facets, self.cell).map(|freedom| state[freedom.index]);
+        self.strains(&self.deformation(&local, large), loading).iter().sum::<Strain>() / 3.0
+    }
+
+    /// The drive with unit shrinkage, from such a strain.
+    pub fn drive(&self, strain: &Strain, loading: &Loading) -> Drive {
+        let temperature = self.temperature(loading);
+        drive(&(strain + self.wall.free_strain(temperature)), temperature, 1.0)
+    }
+
+    fn respond(
+        &self,
+        strains: &[Strain; 3],
+        situation: &Situation,
+        mut read: impl FnMut(Reading),
+    ) -> [Response; 3] {
+        let (section, temperature) =
+            (self.facets.section(self.cell), self.temperature(situation.loading));
+        if let Some((ageing, element)) = situation.ageing.filter(|_| section.ages()) {
+            let shares = Shares::of_wall(section, &self.wall);
+            return [0, 1, 2].map(|k| {
+                ageing.respond(element, k, &shares, &self.drive(&strains[k], situation.loading))
+            });
+        }
+        let mut responses =
+            strains.each_ref().map(|strain| Response::elastic(&self.wall.stiffness, strain));
+        if !section.is_linear() {
+            let (fibres, free) = (
+                Fibres::of_wall(section, &self.wall, temperature),
+                self.wall.free_strain(temperature),
+            );
+            (0..3).for_each(|k| {
+                fibres.correct(
+                    &mut responses[k],
+                    &(strains[k] + free),
+                    situation.history(k),
+                    &mut read,
+                )
+            });
+        }
+        responses
+    }
+
+    /// The forces on the deformation, and the energy of the penalties, which count `share` times.
+    fn forces(
+        &self,
+        deformation: &Deformation,
+        sections: [Strain; 3],
+        share: f64,
+    ) -> (Deformation, f64) {
+        let ([tie, drilling], mean) = self.shape.penalties(&self.wall);
+        let mut forces = mean * (share * drilling * mean.dot(deformation));
+        (EXCESS..SIZE).for_each(|k| forces[k] += share * tie * deformation[k]);
+        let energy = forces.dot(deformation) / 2.0;
+        (0..3).for_each(|k| {
+            forces += self.rows[k].tr_mul(&sections[k].fixed_rows::<6>(0)) * (self.shape.area / 3.0)
+        });
+        (forces, energy)
+    }
+
+    fn stiffness(
+        &self,
+        rates: &Rates,
+        moduli: [&Modulus; 3],
+        share: f64,
+    ) -> SMatrix<f64, LOCAL, LOCAL> {
+        let ([tie, drilling], mean) = self.shape.penalties(&self.wall);
+        let mut matrix = mean * mean.transpose() * (share * drilling);
+        (EXCESS..SIZE).for_each(|k| matrix[(k, k)] += share * tie);
+        for (rows, modulus) in self.rows.iter().zip(moduli) {
+            let transposed = modulus.fixed_view::<6, 6>(0, 0).transpose() * (self.shape.area / 3.0);
+            matrix += transposed_times(rows, &transposed_times(&transposed, rows));
+        }
+        transposed_times(rates, &transposed_times(rates, &matrix.transpose()).transpose())
+    }
+}
+
+fn dynamic(matrix: &SMatrix<f64, LOCAL, LOCAL>) -> Mat<f64> {
+    faer::MatRef::from_column_major_slice(matrix.as_slice(), LOCAL, LOCAL).to_owned()
+}
+
+impl Triangle {
+    pub fn new(facets: Arc<Facets>, cell: usize) -> Self {
+        Self { freedoms: freedoms(&facets, cell), facets, cell }
+    }
+
+    fn at_points(&self) -> TrianglePoints<'_> {
+        TrianglePoints::new(&self.facets, self.cell)
+    }
+}
+
+impl Element for Triangle {
+    fn freedoms(&self) -> &[Freedom] {
+        &self.freedoms
+    }
+
+    fn stiffness(&self) -> Mat<f64> {
+        let points = self.at_points();
+        dynamic(&points.stiffness(&points.shape.small_rates(), [&points.wall.stiffness; 3], 1.0))
+    }
+
+    /// The mean of the lumped and the consistent mass, whose errors have opposite signs.
+    fn mass(&self) -> Option<Mat<f64>> {
+        let share = self.facets.wall(self.cell).mass[0] * self.facets.area(self.cell).norm() / 24.0;
+        Some(Mat::from_fn(LOCAL, LOCAL, |i, j| {
+            if i % NODE > 2 || i % NODE != j % NODE {
+                0.0
+            } else if i == j {
+                6.0 * share
+            } else {
+                share
+            }
+        }))
+    }
+
+    fn forces(&self, local: &Mat<f64>, loadings: &[Loading]) -> (Mat<f64>, Vec<f64>) {
+        let (points, mut result) = (self.at_points(), Mat::zeros(LOCAL, loadings.len()));
+        let rates = points.shape.small_rates();
+        let respond = |(column, loading)| {
+            let deformation = points.shape.small(local.col_as_slice(column));
+            let strains = points.strains(&deformation, loading);
+            let sections = strains.map(|strain| points.wall.stiffness * strain);
+            let (forces, energy) = points.forces(&deformation, sections, 1.0);
+            result.col_as_slice_mut(column).copy_from_slice(rates.tr_mul(&forces).as_slice());
+            energy
+                + (0..3).map(|k| sections[k].dot(&strains[k])).sum::<f64>() * points.shape.area
+                    / 6.0
+        };
+        let energies = loadings.iter().enumerate().map(respond).collect();
+        (result, energies)
+    }
+
+    fn geometric(&self, local: &[f64], loading: &Loading) -> Option<Mat<f64>> {
+        let points = self.at_points();
+        let deformation = points.shape.small(local);
+        let (forces, _) = points.forces(
+            &deformation,
+            points.strains(&deformation, loading).map(|strain| points.wall.stiffness * strain),
+            1.0,
+        );
+        Some(dynamic(
+            &Large::<9>::new(&points.shape, &[0.0; LOCAL]).geometric(&points.shape, &forces),
+        ))
+    }
+
+    fn respond(&self, local: &[f64], situation: &Situation) -> Tangent {
+        let points = self.at_points();
+        let (shape, mut deformation, mut rates) =
+            (&points.shape, points.shape.small(local), points.shape.small_rates());
+        let large = (situation.large && situation.tangent).then(|| Large::<9>::new(shape, local));
+        match &large {
+            Some(large) => large.replace(shape, &mut deformation, &mut rates),
+            None if situation.large => {
+                Large::<0>::new(shape, local).replace(shape, &mut deformation, &mut rates)
+            }
+            None => {}
+        }
+        // As in the curved shell, the stretch that the last step added by its square is not trusted.
+        let mut surplus = Strain::zeros();
+        if let Some([a, b]) =
+            situation.step.filter(|_| situation.large).map(|step| shape.slopes(step))
+        {
+            surplus.as_mut_slice()[..3].copy_from_slice(&[
+                a.dot(&a) / 2.0,
+                b.dot(&b) / 2.0,
+                a.dot(&b),
+            ]);
+        }
+        let responses = points.respond(
+            &points.strains(&deformation, situation.loading).map(|strain| strain - surplus),
+            situation,
+            |_| {},
+        );
+        // The penalties belong to the elastic phase.
+        let share = situation.ageing.map_or(1.0, |(ageing, _)| ageing.phases[0].scale);
+        let (forces, energy) = points.forces(
+            &deformation,
+            responses.each_ref().map(|r| r.force + r.modulus * surplus),
+            share,
+        );
+        let stiffness = situation.tangent.then(|| {
+            let mut matrix =
+                points.stiffness(&rates, responses.each_ref().map(|r| &r.modulus), share);
+            if let Some(large) = &large {
+                matrix += large.geometric(
+                    shape,
+                    &points.forces(&deformation, responses.each_ref().map(|r| r.force), share).0,
+                );
+            }
+            dynamic(&matrix)
+        });
+        let force: SVector<f64, LOCAL> = rates.tr_mul(&forces);
+        Tangent {
+            force: force.as_slice().to_vec(),
+            stiffness,
+            symmetric: responses.iter().all(Response::is_symmetric),
+            energy: energy + responses.iter().map(|r| r.energy).sum::<f64>() * shape.area / 3.0,
+        }
+    }
+
+    fn ages(&self) -> bool {
+        self.facets.section(self.cell).ages()
+    }
+
+    fn points(&self) -> usize {
+        3
+    }
+
+    fn drives(&self, local: &[f64], loading: &Loading, large: bool) -> Vec<Drive> {
+        let points = self.at_points();
+        points
+            .strains(&points.deformation(local, large), loading)
+            .iter()
+            .map(|strain| points.drive(strain, loading))
+            .collect()
+    }
+
+    fn remember(&self, local: &[f64], situation: &Situation) -> Option<Memory> {
+        if self.facets.section(self.cell).is_linear() {
+            return None;
+        }
+        let (points, mut memory, mut readings) = (self.at_points(), Memory::default(), Vec::new());
+        let strains =
+            points.strains(&points.deformation(local, situation.large), situation.loading);
+        points
+            .respond(&strains, situation, |reading| readings.push(reading))
+            .into_iter()
+            .for_each(|response| memory.add(response));
+        // Results need only the mean of the three points.
+        let count = readings.len() / 3;
+        let mean = |fibre: usize| {
+            std::array::from_fn(|k| {
+                (0..3).map(|point| readings[point * count + fibre][k] / 3.0).sum()
+            })
+        };
+        Some(memory.with_readings(&(0..count).map(mean).collect::<Vec<Reading>>()))
+    }
+}

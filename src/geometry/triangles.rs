@@ -1,0 +1,75 @@
+//! The nearest point on any of many triangles, some of which may be mere segments.
+
+use super::Vec3;
+
+/// Boxes within boxes. Each range of the list is split at its middle, whose entry keeps its box.
+pub struct Triangles(Vec<(usize, [Vec3; 3], [Vec3; 2])>);
+
+/// The weights of the corners in the point of a triangle that is nearest to a target.
+fn nearest_in(corners: &[Vec3; 3], target: &Vec3) -> ([f64; 3], f64) {
+    let [a, b, c] = corners.map(|corner| corner - target);
+    let normal = (b - a).cross(&(c - a));
+    let inside = [b.cross(&c), c.cross(&a), a.cross(&b)]
+        .map(|area| area.dot(&normal) / normal.norm_squared());
+    let on_edge = |k: usize| {
+        let (from, to, mut shares) = ([a, b, c][k], [b, c, a][k], [0.0; 3]);
+        let x = (-from.dot(&(to - from)) / (to - from).norm_squared().max(f64::MIN_POSITIVE))
+            .clamp(0.0, 1.0);
+        (shares[k], shares[(k + 1) % 3]) = (1.0 - x, x);
+        shares
+    };
+    let candidates =
+        (0..3).map(on_edge).chain(inside.iter().all(|share| *share >= 0.0).then_some(inside));
+    candidates
+        .map(|s| (s, (a * s[0] + b * s[1] + c * s[2]).norm()))
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .unwrap_or_default()
+}
+
+impl Triangles {
+    /// Each comes with a number of the caller's.
+    pub fn new(list: impl Iterator<Item = (usize, [Vec3; 3])>) -> Self {
+        fn split(list: &mut [(usize, [Vec3; 3], [Vec3; 2])]) {
+            let Some(first) = list.first().map(|entry| entry.1[0]) else { return };
+            let bounds = list
+                .iter()
+                .flat_map(|entry| &entry.1)
+                .fold([first; 2], |[low, high], x| [low.inf(x), high.sup(x)]);
+            let axis = (bounds[1] - bounds[0]).imax();
+            let key = |corners: &[Vec3; 3]| corners.iter().map(|corner| corner[axis]).sum::<f64>();
+            let (before, middle, after) =
+                list.select_nth_unstable_by(list.len() / 2, |a, b| key(&a.1).total_cmp(&key(&b.1)));
+            middle.2 = bounds;
+            split(before);
+            split(after);
+        }
+        let mut list: Vec<_> =
+            list.map(|(number, corners)| (number, corners, Default::default())).collect();
+        split(&mut list);
+        Self(list)
+    }
+
+    /// The nearest triangle's number, the weights of its corners, and the distance.
+    pub fn nearest(&self, target: &Vec3) -> (usize, [f64; 3], f64) {
+        let gap = |list: &[(usize, [Vec3; 3], [Vec3; 2])]| {
+            list.get(list.len() / 2).map_or(f64::INFINITY, |(.., [low, high])| {
+                (target.sup(low).inf(high) - target).norm()
+            })
+        };
+        let (mut best, mut open) = ((0, [1.0, 0.0, 0.0], f64::INFINITY), vec![&self.0[..]]);
+        while let Some(list) = open.pop() {
+            if gap(list) < best.2 {
+                let (middle, (before, after)) =
+                    (&list[list.len() / 2], (&list[..list.len() / 2], &list[list.len() / 2 + 1..]));
+                let (shares, distance) = nearest_in(&middle.1, target);
+                best = if distance < best.2 { (middle.0, shares, distance) } else { best };
+                open.extend(if gap(before) < gap(after) {
+                    [after, before]
+                } else {
+                    [before, after]
+                });
+            }
+        }
+        best
+    }
+}
