@@ -109,7 +109,7 @@ def test_cells_are_split(cell, count, size):
         (SQUARE, [(0, 1, 2), (0, 2, 4)], "row 1 of triangles names point 4"),
         ([*SQUARE, (2, 0)], [(0, 1, 2), (0, 1, 4)], "cell 1, .* zero area"),
         (SQUARE, [(0, 0, 1)], "zero area"),
-(SQUARE, [(0, 0, 0), (1, 1, 1)], "zero area"),
+        (SQUARE, [(0, 0, 0), (1, 1, 1)], "zero area"),
         (SQUARE, np.zeros((0, 3)), "no triangles"),
         ([(0, np.nan)] * 3, [(0, 1, 2)], "finite"),
         ([(1, 1)] * 3, [(0, 1, 2)], "spans 0"),
@@ -177,7 +177,7 @@ def test_included_files(tmp_path):
         ("*Heading", "*Include, input=b.inp", "line 1.* missing"),
         ("*Heading", "*Ngen", "line 1.* not read"),
         ("elset=One.Right", "elset=", "line 40.* needs ELSET="),
-("*Heading", "solid", "line 1.* another format"),
+        ("*Heading", "solid", "line 1.* another format"),
         (DECK[DECK.index("*End Part") :], "", "line 4.* truncated"),
     ],
 )
@@ -230,9 +230,36 @@ def test_other_formats(tmp_path, name, options):
             read(tmp_path, name, damaged)
 
 
-def test_a_nastran_cell_with_too_few_nodes(tmp_path):
-    with pytest.raises(cl.ModelError, match="cell 7 has too few"):
-        read(tmp_path, "a.bdf", "GRID,1,,0.,0.,0.\nCTRIA3,7,1,1\nENDDATA")
+NASTRAN = """BEGIN BULK
+GRID,1,,0.,0.,0.
+GRID    2               2.0D0   0.      0.
+GRID*   3                               .2+1            1.
+*       0.
+GRID,4,,0.,1.
+GRID,5,,1.,0.,0. $ a comment
+GRID,6,,2.,.5,0.
+GRID,7,,1.,1.,0.
+GRID,8,,0.,.5,0.
+GRID,9,,3.,0.,0.
+CQUAD8,1,3,1,2,3,4,5,6
+,7,8,.1,.1,.1,.1
+CTRIA3,7,,2,9,6,30.
+ENDDATA
+"""
+
+
+def test_nastran_fields_of_every_width(tmp_path):
+    mesh = read(tmp_path, "a.bdf", NASTRAN)
+    assert [area(mesh, mesh.groups[f"property {k}"].cells)[2] for k in (3, 7)] == approx([2, 0.25])
+    for old, new, text in (
+        ("2,9,6,30.", "2", "line 14.* lacks"),
+        ("2,9,6", "2,19,6", "line 14.* node 19"),
+        ("GRID,9", "GRID,8", "line 11.* twice"),
+        ("GRID,9,,", "GRID,9,2,", "line 11.* coordinate system"),
+        ("GRID,9", "=,*1", "line 11.* not read"),
+    ):
+        with pytest.raises(cl.ModelError, match=text):
+            read(tmp_path, "a.bdf", NASTRAN.replace(old, new))
 
 
 def samples(folder):
@@ -281,7 +308,7 @@ def damaged(content, rng):
 
 def test_damaged_files_give_a_mesh_or_a_model_error(tmp_path, rounds=150):
     rng, count = random.Random(7), 0
-    files = {"a.inp": DECK.encode()} | {
+    files = {"a.inp": DECK.encode(), "a.bdf": NASTRAN.encode()} | {
         path.name: path.read_bytes() for path in sorted(DATA.glob("*.msh"))
     }
     for name, content in files.items():

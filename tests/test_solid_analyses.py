@@ -8,7 +8,7 @@ import pytest
 from problems import PI, shell
 from pytest import approx
 
-published = pytest.mark.filterwarnings("ignore:complete=False")
+published = pytest.mark.filterwarnings("ignore:complete=False", "ignore:interpolation=")
 BILINEAR = cl.Curve([0, 1e-3, 0.101], [0, 2e8, 4e8])
 CONCRETE = cl.Arutyunyan(E=30e9, nu=0.2, C0=7e-11, A=0, gamma=0.01)
 

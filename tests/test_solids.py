@@ -7,7 +7,9 @@ from calotte._verification.solids import le10, pinched_model, sandwich_model
 from problems import PI, shell, solve
 from pytest import approx
 
-published = pytest.mark.filterwarnings("ignore:complete=False", "ignore:the mixed ring")
+published = pytest.mark.filterwarnings(
+    "ignore:complete=False", "ignore:the mixed ring", "ignore:interpolation="
+)
 STEEL = cl.Elastic(2e11, 0.3, density=7850, alpha=1.2e-5)
 SOFT = cl.Elastic(2e10, 0.2, density=900, alpha=1.2e-5)
 
@@ -152,6 +154,7 @@ def test_a_thin_roof_that_bends_agrees_with_the_shell():
     assert roof(cl.Solid(), (8, 32)) == approx(roof(None, None), rel=5e-3)
 
 
+@published
 @published
 def test_scalar_interpolation_fails_under_a_rigid_shift():
     def hoop(drop):

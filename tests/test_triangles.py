@@ -345,3 +345,70 @@ def test_plots_of_a_mesh():
     assert "largest" in result.plot.deformed().get_title()
     assert result.plot.diagram(side(part, 1, 0), "w").lines[0].get_xdata()[-1] == approx(1)
     assert "mesh 1" in model._repr_html_()
+
+
+def halves(counts):
+    def grid(x, n):
+        return np.stack(
+            np.meshgrid(np.linspace(x, x + 1, 9), np.linspace(0, 1, n + 1), indexing="ij"), -1
+        )
+
+    return [quadrilaterals(grid(x, n)) for x, n in zip((-1, 0), counts, strict=True)]
+
+
+def one_mesh(pieces):
+    (a, first), (b, second) = pieces
+    with pytest.warns(cl.CalotteWarning, match="merged"):
+        return cl.Mesh(np.concatenate([a, b]), np.concatenate([first, second + len(a)]))
+
+
+@pytest.mark.filterwarnings("ignore:.*too coarse")
+def test_a_joint_under_bending_buckles_as_one_mesh_does():
+    factors = []
+    for meshes in ([one_mesh(halves((8, 8)))], [cl.Mesh(*own) for own in halves((8, 8))]):
+        model = cl.Model()
+        parts = [model.add_mesh(mesh, cl.Section(STEEL, 0.02)) for mesh in meshes]
+        model.join_all()
+        model.clamp(side(parts[0], 0, -1))
+        model.clamp(side(parts[-1], 0, 1))
+        model.case("p").traction(parts[0].where(lambda x, y, z: x < 1e-9), (1e3, 0, -1e3))
+        factors.append(cl.buckling(model, "p").factors[0])
+    assert factors[1] == approx(factors[0], rel=0.02)
+
+
+def test_a_finer_curved_part_passes_the_patch_test_at_a_joint():
+    model, mesh = on(cl.Mesh(*halves((8, 8))[0]))
+    plate = model.add_shell(cl.Plate(1, 1), cl.Section(STEEL, 0.01), (4, 21))
+    model.join_all()
+    model.fix(side(mesh, 0, -1), "xz", rotation=True)
+    model.fix(mesh.node((-1, 0, 0)), "y")
+    model.case("n").line_load(plate.edge("u1"), (1e3, 0, 0))
+    assert approx(1e3, rel=1e-5) == solve(model).at(plate.edge("u0")).N11
+
+
+def test_an_open_seam_within_a_mesh_warns_until_it_is_joined():
+    model, part = on(one_mesh(halves((8, 7))))
+    model.clamp(part.boundary(lambda x, y, z: abs(x) > 0.99))
+    model.case("p").pressure(part, 1)
+    with pytest.warns(cl.CalotteWarning, match="shares no nodes"):
+        cl.static(model)
+
+
+def test_direction_1_on_an_upright_tank():
+    turn, z = np.meshgrid((np.arange(49) + 0.5) * PI / 24, np.linspace(0, 1, 7), indexing="ij")
+    with pytest.warns(cl.CalotteWarning, match="merged"):
+        mesh = cl.Mesh(*quadrilaterals(np.stack([np.cos(turn), np.sin(turn), z], -1)))
+
+    def swelling(angle, **options):
+        model = cl.Model()
+        wall = model.add_mesh(
+            mesh, cl.Section(STEEL, 0.02).reinforced(STEEL, 0.02, angle=angle), **options
+        )
+        model.fix(side(wall, 2, 0), "z")
+        model.spring(wall, (1e3, 1e3, 0))
+        model.case("p").pressure(wall, 1e6)
+        return solve(model).at(side(wall, 2, 0.5)).w
+
+    assert swelling(PI / 2, axis="z") == approx(1.25e-4, rel=0.01)
+    with pytest.warns(cl.CalotteWarning, match="turns sharply"):
+        swelling(0)

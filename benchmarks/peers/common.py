@@ -47,13 +47,18 @@ class Grid:
         2: [(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1)],
     }
 
-    def __init__(self, spec, n, degree=1):
+    def __init__(self, spec, n, degree=1, power=1):
         self.spec = spec
         ns, nt = (degree * c for c in spec.cells(n))
         i, j = np.indices((ns + 1, nt + 1))
         used = (i % degree == 0) | (j % degree == 0)
         self.ids = ids = np.cumsum(used).reshape(used.shape) - 1
-        self.xyz = np.column_stack(spec.surface(i[used] / ns, j[used] / nt, np))
+        s, t = (
+            np.interp(k[used] / degree, np.arange(len(own)), own)
+            for k, own in zip((i, j), spec.lines(n, power), strict=True)
+        )
+        self.st = np.column_stack([s, t])
+        self.xyz = np.column_stack(spec.surface(s, t, np))
         self.cells = np.column_stack(
             [
                 ids[a : a + ns : degree, b : b + nt : degree].ravel()

@@ -16,8 +16,13 @@ ng.SetHeapSize(50_000_000)
 _SIDES = {"s0": "left", "s1": "right", "t0": "bottom", "t1": "top"}
 
 
-def _curved_mesh(spec, ns, nt, order, quads):
-    mesh = MakeStructuredSurfaceMesh(quads=quads, nx=ns, ny=nt, mapping=lambda *p: p)
+def _curved_mesh(spec, lines, order, quads):
+    ns, nt = (len(own) - 1 for own in lines)
+
+    def graded(s, t, z):
+        return lines[0][round(s * ns)], lines[1][round(t * nt)], z
+
+    mesh = MakeStructuredSurfaceMesh(quads=quads, nx=ns, ny=nt, mapping=graded)
     lift = ng.GridFunction(ng.VectorH1(mesh, order=order))
     offset = ng.CF(spec.surface(ng.x, ng.y, ng)) - ng.CF((ng.x, ng.y, 0))
     lift.Set(offset, definedon=mesh.Boundaries(".*"), dual=True)
@@ -25,7 +30,7 @@ def _curved_mesh(spec, ns, nt, order, quads):
     return mesh
 
 
-def run(problem: str, n: int, order: int = 4, quads: bool = True) -> dict:
+def run(problem: str, n: int, power: float = 1, order: int = 4, quads: bool = True) -> dict:
     spec = PROBLEMS[problem]
     h, young, nu = spec.thickness, spec.young, spec.poisson
 
@@ -34,7 +39,7 @@ def run(problem: str, n: int, order: int = 4, quads: bool = True) -> dict:
 
     with Stopwatch() as clock:
         ns, nt = spec.cells(n)
-        mesh = _curved_mesh(spec, ns, nt, order, quads)
+        mesh = _curved_mesh(spec, spec.lines(n, power), order, quads)
         held = {f"dirichlet{c}_bbnd": sides(lambda f, k=k: k in f) for k, c in enumerate("xyz")}
         motions = ng.VectorH1(mesh, order=order, **held)
         moments = ng.HDivDivSurface(mesh, order=order - 1, discontinuous=True)

@@ -9,11 +9,11 @@ from .problems import CLAMP, DIAPHRAGM_X, PINNED, PROBLEMS, SYM_X, SYM_Y, SYM_Z
 cl.set_threads(1)
 
 
-def build(spec, n):
+def build(spec, n, power=1):
     model = cl.Model()
     surface = cl.Surface(lambda s, t: spec.surface(s, t, np), (0, 1), (0, 1))
     section = cl.Section(cl.Elastic(spec.young, spec.poisson), spec.thickness)
-    part = model.add_shell(surface, section, spec.cells(n))
+    part = model.add_shell(surface, section, spec.cells(n) if power == 1 else spec.lines(n, power))
     for name, held in spec.edges.items():
         edge = part.edge(name.replace("s", "u").replace("t", "v"))
         if held == CLAMP:
@@ -32,10 +32,11 @@ def build(spec, n):
     return model, part
 
 
-def run(problem, n):
+def run(problem, n, power=1):
     spec = PROBLEMS[problem]
     with Stopwatch() as clock:
-        model, part = build(spec, n)
+        model, part = build(spec, n, power)
+
         result = cl.static(model)["load"]
         moved = result.at(part.point(*spec.probe[0])).displacement[spec.probe[1]]
     return record(spec, clock, result.unknowns, moved, result.energy, **result._solution.timings)

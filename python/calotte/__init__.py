@@ -6,6 +6,7 @@ face is the one that the normal points to. Tension is positive, positive pressur
 normal, and a positive moment stretches the top.
 """
 
+from ._accuracy.singular import Singularity
 from ._analysis import set_threads, static
 from ._assembly import Assembly, assemble, element_stiffness
 from ._cases import Case
@@ -26,6 +27,7 @@ from ._curve import Curve, NonlinearElastic, Plastic
 from ._elements import Kirchhoff, Ring, Solid, Timoshenko, Triangle
 from ._envelope import Envelope
 from ._errors import CalotteError, CalotteWarning, ConvergenceError, MechanismError, ModelError
+from ._files.storage import load, save
 from ._imperfection import Imperfection
 from ._materials import Elastic, Orthotropic
 from ._meshes.mesh import Mesh
@@ -54,6 +56,7 @@ from ._shapes import (
     Torus,
 )
 from ._surface import Surface
+from ._sweep import Failure, sweep
 from ._table import Table
 from ._tendons import Tendon
 
@@ -80,6 +83,7 @@ __all__ = [
     "Envelope",
     "Eurocode2",
     "Extrusion",
+    "Failure",
     "History",
     "Hypar",
     "Imperfection",
@@ -112,6 +116,7 @@ __all__ = [
     "Rzhanitsyn",
     "Sample",
     "Section",
+    "Singularity",
     "Solid",
     "Sphere",
     "State",
@@ -133,11 +138,14 @@ __all__ = [
     "creep_matrix",
     "critical_time",
     "element_stiffness",
+    "load",
     "long_term_buckling",
     "modal",
     "nonlinear",
     "read_mesh",
+    "save",
     "set_threads",
     "static",
+    "sweep",
     "tendon_forces",
 ]

@@ -11,6 +11,7 @@ __all__ = [
     "Tracer",
     "assemble",
     "check_joints",
+    "confine",
     "duplicates",
     "element_stiffness",
     "flipped",
@@ -18,9 +19,11 @@ __all__ = [
     "loose_edges",
     "mesh_lines",
     "modes",
+    "pack",
     "set_threads",
     "solve",
     "torsion_constant",
+    "unpack",
 ]
 
 _Array = NDArray[np.float64]
@@ -51,6 +54,10 @@ class Samples:
 
 @final
 class Solution:
+    def __new__(cls, bytes: bytes) -> Solution: ...
+    def stored(self) -> bytes: ...
+    def __getnewargs__(self) -> tuple[bytes]: ...
+    def errors(self, finer: list[Solution], balls: list[tuple[Any, float]]) -> list[_Data]: ...
     @property
     def unknowns(self) -> int: ...
     @property
@@ -119,3 +126,6 @@ def mesh_lines(model: _Data, memory: float) -> list[list[tuple[list[float], list
 def set_threads(count: int) -> None: ...
 def solve(model: _Data, memory: float) -> Solution: ...
 def torsion_constant(width: float, height: float) -> float: ...
+def confine(alone: bool) -> None: ...
+def pack(data: Any) -> bytes: ...
+def unpack(bytes: bytes) -> Any: ...

@@ -1,6 +1,7 @@
 """A model as it stands at one moment, and the plain data that the core reads."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise, product
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -74,13 +75,24 @@ class Description:
         self.supports, self.ribs = tuple(model._supports), tuple(model._ribs)
         self.joints = tuple(model._joints if joints is None else joints)
         self.cases = {name: tuple(case._all_loads()) for name, case in model._cases.items()}
-        self._sheets: dict[int, Sheet] = {}
+
         self.combinations, self.tendons = dict(model._combinations), tuple(model._tendons)
         for name, factors in model._combinations.items():
             scaled = (
                 load._replace(factor=f) for case, f in factors.items() for load in self.cases[case]
             )
             self.cases[name] = tuple(scaled)
+
+    def __getstate__(self) -> Data:
+        return {name: value for name, value in vars(self).items() if name != "_sheets"}
+
+    @cached_property
+    def _sheets(self) -> dict[int, Sheet]:
+        return {}
+
+    def supports_in_core(self) -> list[Support]:
+        """The supports in the order of their reactions: those on triangles come last."""
+        return sorted(self.supports, key=lambda own: own.place.part._is_sheet)
 
     def sheet(self, part: Part) -> Sheet:
         """The triangles of a part."""

@@ -4,6 +4,8 @@ import contextlib
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -56,8 +58,25 @@ for _public in (CalotteError, ModelError, MechanismError, ConvergenceError, Calo
     _public.__module__ = "calotte"
 
 
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+
+@contextlib.contextmanager
+def collecting() -> Iterator[list[str]]:
+    """Keep this thread's warnings in a list, and issue none."""
+    collected: list[str] = []
+    token = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a warning that points at the user's own line."""
+    if (collected := _COLLECTED.get()) is not None:
+        collected.append(message)
+        return
     frame, level = sys._getframe(), 1
     own = os.path.dirname(__file__) + os.sep, contextlib.__file__
     while frame.f_back and frame.f_code.co_filename.startswith(own):

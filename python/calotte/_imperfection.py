@@ -103,7 +103,7 @@ def _of_mode(mode: Mode, sheet: Sheet) -> Array:
             }
         }
     request["on_cells"] = sheet.part._slot, list(range(len(own.cells)))
-    return Sample(mode._solution.sample(mode._index, request), False)._raw("displacement")
+    return Sample(mode._solution, mode._index, request, False)._raw("displacement")
 
 
 def _check_size(shift: float, description: Description) -> None:

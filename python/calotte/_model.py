@@ -12,12 +12,12 @@ from ._checks import AXES, Array, Data
 from ._description import Description, Shell, Support
 from ._display import html_table
 from ._elements import Element, Kirchhoff, Ring, Triangle
-from ._errors import ModelError
+from ._errors import ModelError, warn
 from ._functions import Scalar
 from ._materials import Material
 from ._meshes import joints
 from ._meshes.mesh import Mesh
-from ._meshes.places import MeshPart
+from ._meshes.places import SWERVES, MeshPart, MeshPlace
 from ._places import Part, Place, Rib, check_curved, check_place
 from ._sections import SIDES, Section, level
 from ._surface import Surface
@@ -46,6 +46,37 @@ class Model:
         self._tendons: list[Tendon] = []
         self._cases: dict[str, Case] = {}
         self._combinations: dict[str, dict[str, float]] = {}
+
+    @classmethod
+    def _of(cls, description: Description) -> "Model":
+        """The model as it stood when it was described."""
+        model = cls()
+        model._parts, model._shells = list(description.parts), list(description.shells)
+        model._supports, model._joints = list(description.supports), list(description.joints)
+        model._ribs, model._tendons = list(description.ribs), list(description.tendons)
+        for name, loads in description.cases.items():
+            if name not in description.combinations:
+                model.case(name)._loads = [load for load in loads if load.kind != "gravity"]
+                model.case(name)._gravity = [
+                    (load.option, load.place) for load in loads if load.kind == "gravity"
+                ]
+        model._combinations = dict(description.combinations)
+        return model
+
+    def part(self, name: str) -> Part:
+        """The part of this name, as after `load`."""
+        named = {part.name: part for part in self._parts}
+        return named[_checks.choice("name", name, named)]
+
+    @property
+    def ribs(self) -> tuple[Rib, ...]:
+        """The ribs, in the order that they were added."""
+        return tuple(self._ribs)
+
+    @property
+    def tendons(self) -> tuple[Tendon, ...]:
+        """The tendons and ties, in the order that they were added."""
+        return tuple(self._tendons)
 
     @property
     def parts(self) -> tuple[Part, ...]:
@@ -97,14 +128,23 @@ class Model:
         self._parts.append(part)
         return part
 
-    def add_mesh(self, mesh: Mesh, section: Section, *, name: str | None = None) -> MeshPart:
+    def add_mesh(
+        self,
+        mesh: Mesh,
+        section: Section,
+        *,
+        axis: str | Sequence[float] | Array = "x",
+        name: str | None = None,
+    ) -> MeshPart:
         """Add a mesh of `Triangle` elements, and return it as a part.
 
-        Direction 1, from which a layer's angle counts too, is the projection of global x, or of z
-        where the normal is within a degree of x.
+        Direction 1, from which a layer's angle counts too, is the projection of `axis`, or of z
+        where the normal is within a degree of that. Give a tank the axis of its wall.
         """
         _checks.instance("mesh", mesh, Mesh, "a mesh, from cl.Mesh() or cl.read_mesh()")
-        part = MeshPart(self, _name(name, "mesh", self._parts), mesh)
+        part = MeshPart(
+            self, _name(name, "mesh", self._parts), mesh, _checks.direction("axis", axis)
+        )
         self._shells.append(Shell({"element": Triangle()._data()}, (_section(section)._on(part),)))
         self._parts.append(part)
         return part
@@ -285,6 +325,13 @@ class Model:
             raise _checks.wrong("directions", directions, wanted)
         if z is not None and not self._shells[place.part._index].is_solid:
             raise _checks.wrong("z", z, "left out on a shell, which is held on its surface")
+        if (
+            letters.keys() & {"1", "2"}
+            and isinstance(place, MeshPlace)
+            and np.ptp(place._axes(1)[:, 0, 2], axis=0).max() > 0.3
+            and abs(place._axes(1)[:, 0, 2] @ place._owner._axis).max() > 0.95
+        ):
+            warn(SWERVES)
         is_all = isinstance(z, str) and z == "all"
         fibre = z if z is None or is_all else {"at": level(z, "all")}
         held = [_DIRECTIONS[letter] for letter in letters]

@@ -1,5 +1,6 @@
 """Linear buckling and free vibration."""
 
+import os
 from collections.abc import Sequence
 from typing import Any, Generic, TypeVar, overload
 
@@ -16,7 +17,7 @@ from ._results import Response
 
 MOST_MODES = 200
 
-_T = TypeVar("_T")
+_T = TypeVar("_T", bound=Response)
 
 
 class Series(Sequence[_T], Generic[_T]):
@@ -35,6 +36,22 @@ class Series(Sequence[_T], Generic[_T]):
 
     def __len__(self) -> int:
         return len(self._items)
+
+    @property
+    def model(self) -> Model:
+        """A copy of the model as it was analysed."""
+        if not self:
+            raise ModelError("there are no states, and so there is no model.")
+        return self[0].model
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write a series for ParaView: "x.pvd", which lists "x_0000.vtu" and so on beside it.
+
+        Its time is that of a history, and otherwise the number of the state or the mode.
+        """
+        from ._files import paraview
+
+        paraview.write_series(self._items, getattr(self, "times", range(len(self))), path)
 
 
 class Mode(Response):

@@ -1,5 +1,6 @@
 """Results of an analysis. They never change, even when the model is edited later."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
@@ -8,12 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks, _core
+from ._accuracy.estimate import Estimate, compare, refuse_solids, summed_up, told
+from ._accuracy.singular import Singularity
 from ._checks import Array, Data, Indices, read_only
 from ._description import Description
 from ._display import html_rows, html_table, triple
 from ._envelope import Envelope
 from ._errors import ModelError, UnknownKeyError, warn
 from ._meshes import sampling
+from ._meshes.places import SWERVES, MeshPlace
+from ._model import Model
 from ._places import Part, Place, Rib, check_member, check_place
 from ._sample import RibSample, Sample, TendonSample, quantity
 from ._table import Table
@@ -25,6 +30,13 @@ if TYPE_CHECKING:
 MOST_POINTS = 1_000_000
 
 Point = Sequence[float] | Array
+
+
+class Accuracy:
+    """The estimate that all results of one linear analysis share, once it is found."""
+
+    def __init__(self, estimate: Estimate | None) -> None:
+        self.estimate = estimate
 
 
 class Response:
@@ -44,6 +56,20 @@ class Response:
     def name(self) -> str:
         """The name of the case or combination."""
         return self._name
+
+    @property
+    def model(self) -> Model:
+        """A copy of the model as it was analysed. Its parts, ribs and tendons serve for `at`."""
+        return Model._of(self._description)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write a .vtu file for ParaView, with curved elements cut into small cells."""
+        from ._files import paraview
+
+        paraview.write(self, path)
+
+    def __getstate__(self) -> Data:
+        return {name: own for name, own in vars(self).items() if name not in ("_summary", "_nodal")}
 
     @cached_property
     def _summary(self) -> Data:
@@ -173,13 +199,15 @@ class Response:
             ):
                 raise _checks.wrong("place", place, wanted)
             request["targets"], single = targets.reshape(-1, 3).tolist(), targets.ndim == 1
-        samples = self._solution.sample(self._index, request)
-        if samples.shared:
+        sample = Sample(self._solution, self._index, request, single)
+        if isinstance(place, MeshPlace) and axis is None and place._swerves():
+            sample._doubt = SWERVES
+        if sample._samples.shared:
             warn(
                 "this position lies on more than one part, and one of them is given. Pick it "
                 "with on=part."
             )
-        return Sample(samples, single)
+        return sample
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._name!r}: {self.unknowns:,} unknowns>"
@@ -187,6 +215,37 @@ class Response:
 
 class Result(Response):
     """The response to one load case or combination."""
+
+    _accuracy: Accuracy | None = None
+
+    def _estimate(self) -> Estimate:
+        if self._accuracy is None:
+            raise ModelError(
+                "only results of cl.static() have an error estimate. Check this one on a finer "
+                "mesh."
+            )
+        if self._accuracy.estimate is None:
+            description = self._description
+            refuse_solids(description)
+            self._accuracy.estimate = summed_up(
+                *compare(description, description.data(), self._solution)
+            )
+            if named := [point for own in self._accuracy.estimate.singularities for point in own]:
+                warn(told(list(dict.fromkeys(named))))
+        return self._accuracy.estimate
+
+    @property
+    def error(self) -> float:
+        """The estimated largest error of s11, s22 and s12 in the shells, as a share of their peak.
+
+        It leaves out the `singularities`. The first call takes about six times the analysis.
+        """
+        return self._estimate().errors[self._index]
+
+    @property
+    def singularities(self) -> tuple[Singularity, ...]:
+        """The places whose stresses need not converge, and are worse than `error`."""
+        return tuple(self._estimate().singularities[self._index])
 
     def tendon_force(self, tendon: Tendon) -> float:
         """The mean force in a tendon or a tie, tension positive. `at(tendon).N` runs along it."""
@@ -199,7 +258,7 @@ class Result(Response):
 
     def _reactions(self, place: Place | None) -> Array:
         """The force and the moment about the origin of the supports at a place."""
-        supports = sorted(self._description.supports, key=lambda own: own.place.part._is_sheet)
+        supports = self._description.supports_in_core()
         rows = np.array(self._summary["reactions"])
         if place is not None:
             place = check_place("place", place, self._description.parts)
@@ -280,11 +339,22 @@ class Result(Response):
 class Results(Mapping[str, Result]):
     """A mapping from the names of the cases and combinations to their results."""
 
-    def __init__(self, description: Description, solution: _core.Solution) -> None:
+    def __init__(
+        self, description: Description, solution: _core.Solution, estimate: Estimate | None
+    ) -> None:
         self._solution = solution
         self._results = {
             name: Result(name, k, description, solution) for k, name in enumerate(description.cases)
         }
+
+        accuracy = Accuracy(estimate)
+        for result in self._results.values():
+            result._accuracy = accuracy
+
+    @property
+    def model(self) -> Model:
+        """A copy of the model as it was analysed."""
+        return next(iter(self.values())).model
 
     def __getitem__(self, name: str) -> Result:
         if not isinstance(name, str) or name not in self._results:

@@ -43,6 +43,8 @@ class _Record:
     def __init__(self, tables: list[Array], single: bool) -> None:
         self._tables, self._single = tables, single
         self._quiet = False
+        # A warning for whoever reads a component along direction 1 or 2.
+        self._doubt = ""
 
     def _raw(self, group: str, side: int = 0) -> Array:
         return self._tables[side][:, self._LAYOUT[group]]
@@ -53,6 +55,14 @@ class _Record:
 
     def _get(self, group: str, index: int | slice) -> Value:
         values = self._raw(group)[:, index]
+        if (
+            self._doubt
+            and not self._quiet
+            and group in ("N", "M", "Q", "strain", "all")
+            and index in range(5)
+        ):
+            warn(self._doubt)
+
         if len(self._tables) > 1 and not self._quiet:
             jump = abs(values - self._raw(group, 1)[:, index]).max()
             if jump > _JUMP * self._scale(group, index):
@@ -188,9 +198,13 @@ class Sample(_Located):
         "Q2",
     )
 
-    def __init__(self, samples: _core.Samples, single: bool) -> None:
-        super().__init__(samples.tables(), single)
-        self._samples = samples
+    def __init__(self, solution: _core.Solution, state: int, request: Data, single: bool) -> None:
+        self._source = solution, state, request, single
+        self._samples = solution.sample(state, request)
+        super().__init__(self._samples.tables(), single)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sample, self._source
 
     u = _column("uv", 0, "The surface's first parameter.")
     v = _column("uv", 1, "The surface's second parameter.")
@@ -270,7 +284,7 @@ class Sample(_Located):
     ) -> Stress:
         tables = self._samples.stresses(height, layer, turned, kind)
         stress = Stress(tables, self._single, self._typical[0] if len(tables) > 1 else 0.0)
-        stress._quiet = self._quiet
+        stress._quiet, stress._doubt = self._quiet, self._doubt
         return stress
 
     def smeared_stress(self, index: int = 0, z: str = "mid") -> Value:

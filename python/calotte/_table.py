@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from . import _checks
 from ._display import html_rows
 from ._errors import CalotteError
+from ._files.writing import write_whole
 
 
 class Table(dict[str, NDArray[Any]]):
@@ -54,16 +54,3 @@ def _inert(cell: object) -> object:
         cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in "\t\r"
     )
     return f"'{cell}" if is_formula else cell
-
-
-def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
-    """Write a file under another name, and then put it in place."""
-    target = Path(path).resolve()
-    draft = target.with_name(f".{os.urandom(6).hex()}.tmp")
-    try:
-        draft.write_bytes(content)
-        draft.replace(target)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)

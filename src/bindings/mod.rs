@@ -6,6 +6,7 @@ mod nonlinear;
 mod runner;
 mod sheets;
 mod solution;
+mod storage;
 mod surface;
 
 use numpy::ndarray::{ArrayD, IxDyn};
@@ -106,11 +107,13 @@ mod _core {
     #[pymodule_export]
     use super::nonlinear::{Tracer, modes};
     #[pymodule_export]
-    use super::runner::set_threads;
+    use super::runner::{confine, set_threads};
     #[pymodule_export]
     use super::sheets::{duplicates, flipped, joined_edges};
     #[pymodule_export]
     use super::solution::{Samples, Solution, solve};
+    #[pymodule_export]
+    use super::storage::{pack, unpack};
     #[pymodule_export]
     use super::surface::Surface;
     #[pymodule_export]

@@ -1,5 +1,6 @@
 //! Runs a job on the worker threads while the calling thread watches for Ctrl-C.
 
+use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -29,8 +30,25 @@ impl Workers {
     }
 }
 
+thread_local! {
+/// The single worker of a thread that is one of many, as in a sweep.
+static CONFINED: RefCell<Option<Workers>> = const { RefCell::new(None) };
+}
+
+/// Gives the calling thread one worker of its own, or takes that away.
+#[pyfunction]
+pub fn confine(alone: bool) {
+    CONFINED.set(alone.then_some(Workers { count: 1, pool: None }));
+}
+
 fn pool() -> PyResult<Arc<ThreadPool>> {
-    let mut workers = WORKERS.lock().unwrap_or_else(PoisonError::into_inner);
+    CONFINED.with_borrow_mut(|own| match own {
+        Some(workers) => pool_of(workers),
+        None => pool_of(&mut WORKERS.lock().unwrap_or_else(PoisonError::into_inner)),
+    })
+}
+
+fn pool_of(workers: &mut Workers) -> PyResult<Arc<ThreadPool>> {
     if let Some((_, pool)) = workers.pool.as_ref().filter(|(owner, _)| *owner == std::process::id())
     {
         return Ok(pool.clone());

@@ -15,12 +15,12 @@ use crate::system::System;
 
 /// What is kept of an analysis: no elements, matrices or factor.
 pub struct Solved {
-    model: Arc<Model>,
+    pub model: Arc<Model>,
     pub mesh: Arc<Mesh>,
     pub states: Vec<(State, Summary)>,
-    unknowns: usize,
-    warnings: Vec<String>,
-    timings: Timings,
+    pub unknowns: usize,
+    pub warnings: Vec<String>,
+    pub timings: Timings,
 }
 
 #[pyclass(frozen, module = "calotte._core")]
@@ -154,6 +154,38 @@ fn width(columns: Columns) -> usize {
 
 #[pymethods]
 impl Solution {
+    #[new]
+    fn restored(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
+        super::storage::restore(py, bytes)
+    }
+
+    fn stored(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        runner::run(py, |_| super::storage::store(&self.0))
+    }
+
+    fn __getnewargs__(&self, py: Python<'_>) -> PyResult<(Vec<u8>,)> {
+        Ok((self.stored(py)?,))
+    }
+
+    /// The errors of each case, from solutions whose cells are halved along u and along v.
+    fn errors<'py>(
+        &self,
+        py: Python<'py>,
+        finer: Vec<Bound<'py, Self>>,
+        balls: Vec<([f64; 3], f64)>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let all = [self].into_iter().chain(finer.iter().map(Bound::get));
+        let all: Vec<_> = all
+            .map(|own| (&*own.0.mesh, own.0.states.iter().map(|state| &state.0).collect()))
+            .collect();
+        write(
+            py,
+            &runner::run(py, |interrupt| {
+                recovery::estimates(&self.0.model, &all[0], &all[1..], &balls, interrupt)
+            })?,
+        )
+    }
+
     #[getter]
     fn unknowns(&self) -> usize {
         self.0.unknowns

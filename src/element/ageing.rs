@@ -58,7 +58,7 @@ fn entry(table: &[f64], point: usize) -> Drive {
 }
 
 /// A phase's effective drive over the whole structure.
-#[derive(Clone)]
+#[derive(Clone, serde::Deserialize, serde::Serialize)]
 pub enum Effective {
     /// With small displacements it is that of some nodal values, cases and shrinkage.
     Nodal { values: Vec<f64>, factors: Vec<(usize, f64)>, shrinkage: f64 },
@@ -67,7 +67,7 @@ pub enum Effective {
 }
 
 /// What a state keeps of its past.
-#[derive(Clone)]
+#[derive(Clone, serde::Deserialize, serde::Serialize)]
 pub struct Aged {
     /// From phase 1 on.
     pub phases: Vec<Effective>,

@@ -11,7 +11,7 @@ pub const OUTPUTS: usize = 7;
 
 /// The readings of every fibre at every output point of an element that has yielded. A result
 /// keeps these, in single precision, and not the histories.
-#[derive(Clone)]
+#[derive(Clone, serde::Deserialize, serde::Serialize)]
 pub struct Readings(Arc<[[f32; 4]]>);
 
 impl Readings {

@@ -41,12 +41,6 @@ impl<const N: usize, const H: usize> Triad<N, H> {
     /// The frame that follows the material normal, and the line `along` or else the mean turn.
     pub fn new(Site { frame, director, .. }: &Site, along: Option<usize>, values: &[f64]) -> Self {
         let variable = |k: usize| Dual::variable(values[k], k);
-        if *director == Director::Turn {
-            let start = along.map_or(frame.axes[0], |axis| frame.tangent(axis));
-            let before = [start, frame.normal().cross(&start), frame.normal()];
-            let after = Arrow([6, 7, 8].map(variable)).rotate(&before);
-            return Self { before, after, forward: after[0] };
-        }
         let tangents = [0, 1]
             .map(|axis| Arrow([0, 1, 2].map(|c| variable(3 * axis + c) + frame.tangents[axis][c])));
         let zero = Arrow::constant(&Vec3::zeros());
@@ -59,10 +53,12 @@ impl<const N: usize, const H: usize> Triad<N, H> {
             Director::Shear => {
                 normal.plus(&f1.times(variable(6)), 1.0).plus(&f2.times(variable(7)), 1.0)
             }
+            // The turn about the normal is the surface's own: a node's is hardly held.
+            Director::Turn => Arrow([6, 7, 8].map(variable)).rotate(&[frame.normal()])[0],
             Director::Tilt => Arrow::constant(&frame.normal())
                 .plus(&Arrow::constant(&frame.axes[0]).times(variable(6)), 1.0)
                 .plus(&Arrow::constant(&frame.axes[1]).times(variable(7)), 1.0),
-            _ => Arrow([0, 1, 2].map(|c| variable(6 + c) + frame.normal()[c])),
+            Director::Slope => Arrow([0, 1, 2].map(|c| variable(6 + c) + frame.normal()[c])),
         }
         .unit();
         let (forward, start) = match along {

@@ -1,7 +1,7 @@
 //! A whole tendon as one element, since an unbonded one feels only its total stretch.
 
 use faer::Mat;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::gauge::Gauge;
 use super::{Element, Situation, Tangent};
@@ -10,7 +10,7 @@ use crate::mesh::{Freedom, Mesh};
 use crate::model::{Action, Loading, Model};
 
 /// How a tendon's force follows the structure.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Bond {
     /// Not at all: the jack holds it, or it is slack.
@@ -20,7 +20,7 @@ pub enum Bond {
 }
 
 /// A bond, with the force at each gauge when the structure is at rest.
-#[derive(Clone)]
+#[derive(Clone, Deserialize, Serialize)]
 pub struct Grip(pub Bond, pub Vec<f64>);
 
 pub struct Tendon {

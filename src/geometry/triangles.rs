@@ -51,6 +51,15 @@ impl Triangles {
 
     /// The nearest triangle's number, the weights of its corners, and the distance.
     pub fn nearest(&self, target: &Vec3) -> (usize, [f64; 3], f64) {
+        self.nearest_of(target, |_| true)
+    }
+
+    /// The same among those whose numbers `count`.
+    pub fn nearest_of(
+        &self,
+        target: &Vec3,
+        counts: impl Fn(usize) -> bool,
+    ) -> (usize, [f64; 3], f64) {
         let gap = |list: &[(usize, [Vec3; 3], [Vec3; 2])]| {
             list.get(list.len() / 2).map_or(f64::INFINITY, |(.., [low, high])| {
                 (target.sup(low).inf(high) - target).norm()
@@ -62,7 +71,11 @@ impl Triangles {
                 let (middle, (before, after)) =
                     (&list[list.len() / 2], (&list[..list.len() / 2], &list[list.len() / 2 + 1..]));
                 let (shares, distance) = nearest_in(&middle.1, target);
-                best = if distance < best.2 { (middle.0, shares, distance) } else { best };
+                best = if distance < best.2 && counts(middle.0) {
+                    (middle.0, shares, distance)
+                } else {
+                    best
+                };
                 open.extend(if gap(before) < gap(after) {
                     [after, before]
                 } else {

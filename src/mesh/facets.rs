@@ -32,18 +32,6 @@ pub struct Facets {
     walls: Vec<Option<Wall>>,
 }
 
-/// Directions 1 and 2 and the normal, with direction 1 along the projection of a vector. Without
-/// one it is x, or z where the normal is within a degree of x.
-pub fn axes_of(normal: Vec3, along: Option<Vec3>) -> [Vec3; 3] {
-    let along = along.unwrap_or(if normal.x.abs() > 1f64.to_radians().cos() {
-        Vec3::z()
-    } else {
-        Vec3::x()
-    });
-    let second = normal.cross(&along).normalize();
-    [second.cross(&normal), second, normal]
-}
-
 impl Facets {
     pub fn new(sheet: Arc<Sheet>, index: usize, first: usize) -> Self {
         let shifted = |(k, point): (usize, &[f64; 3])| {
@@ -109,8 +97,18 @@ impl Facets {
         )
     }
 
+    /// Directions 1 and 2 and a normal. Within a degree of the sheet's axis, z stands in for that.
+    pub fn axes_at(&self, cell: usize, shares: [f64; 3], normal: Vec3) -> [Vec3; 3] {
+        let choices = [self.sheet.axis.into(), Vec3::z(), Vec3::x()];
+        let chosen =
+            choices.into_iter().find(|axis| normal.dot(axis).abs() <= 1f64.to_radians().cos());
+        let second =
+            normal.cross(&self.given(cell, shares, 2).or(chosen).unwrap_or_default()).normalize();
+        [second.cross(&normal), second, normal]
+    }
+
     pub fn axes(&self, cell: usize) -> [Vec3; 3] {
-        axes_of(self.area(cell).normalize(), self.given(cell, [1.0; 3], 2))
+        self.axes_at(cell, [1.0; 3], self.area(cell).normalize())
     }
 
     pub fn section(&self, cell: usize) -> &Section {
@@ -155,26 +153,6 @@ impl Facets {
                 .map(|k| (self.freedom(nodes[k], 1), shares[k]))
                 .collect(),
         }
-    }
-
-    /// A warning if the flat cells lie far from the curved surface that they stand for.
-    pub fn doubt(&self) -> Option<String> {
-        let (areas, mut strays): (Vec<Vec3>, _) =
-            ((0..self.sheet.cells.len()).map(|cell| self.area(cell)).collect(), Vec::new());
-        for (cell, edges) in self.smooth_neighbours().iter().enumerate() {
-            let sag = |&[other, k]: &Edge| {
-                let [a, b] = self.ends([other, k]).map(|node| self.points[node]);
-                let width = (areas[cell].norm() + areas[other].norm()) / (a - b).norm();
-                (areas[cell].normalize() - areas[other].normalize()).norm() * width / 8.0
-            };
-            strays.push(
-                edges.iter().flatten().map(sag).fold(0.0, f64::max) / self.wall(cell).thickness(),
-            );
-        }
-        // A few kinks may be real ones.
-        let rank = strays.len() * 9 / 10;
-        let stray = *strays.select_nth_unstable_by(rank, f64::total_cmp).1;
-        (stray > 0.3).then(|| format!("the triangles of part '{}' stray from a smooth surface by {stray:.1} of the thickness, so results may be several percent off. Make them about {:.0} times smaller.", self.sheet.name, (stray / 0.1).sqrt()))
     }
 
     /// For each edge of each cell, the edge that it meets, unless results may jump there.

@@ -7,6 +7,7 @@ mod components;
 mod contact;
 mod facets;
 mod features;
+mod flaws;
 mod imperfection;
 mod interface;
 mod junction;
@@ -28,7 +29,7 @@ pub use axis::{Axis, Side};
 pub use cell::{Cell, Freedom};
 pub use components::{Components, times};
 pub use contact::{Contact, loose_edges, warn_of_loose_edges};
-pub use facets::{Facets, NODE, axes_of};
+pub use facets::{Facets, NODE};
 pub use imperfection::Shape;
 pub use interface::{Bond, Touches, Wetted};
 pub use junction::{Junction, junctions, tolerance};
@@ -114,7 +115,7 @@ impl Mesh {
         for (index, sheet) in model.sheets.iter().enumerate() {
             let facets = Facets::new(sheet.clone(), index, mesh.freedoms);
             mesh.freedoms += facets.freedoms();
-            mesh.warnings.extend(facets.doubt());
+            mesh.warnings.extend(facets.doubts());
             mesh.sheets.push(facets.into());
         }
         contact::warn_of_loose_edges(model, &mesh.junctions, &mut mesh.warnings);

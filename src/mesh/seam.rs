@@ -102,6 +102,21 @@ impl<'a> Seam<'a> {
         if let Border::Line(line) = &self.joint.other { line.line().unwrap_or(0) } else { 0 }
     }
 
+    /// The ends of an edge, and the shares of it at which a curved part has mesh lines.
+    pub fn stretches(&self, mesh: &Mesh, edge: Edge) -> Vec<f64> {
+        let mut cuts = vec![0.0, 1.0];
+        if let Search::Line(part, finder) = &self.search {
+            let ([a, b], axis) = (ends(self.sheet, edge), &mesh.patches[*part].axes[self.axis()]);
+            // Points within the edge lie clear of any seam of the part.
+            let [s, t] =
+                [0.25, 0.75].map(|share| finder.nearest(&a.lerp(&b, share)).0[self.axis()]);
+            let shares = axis.lines.iter().map(|line| 0.25 + 0.5 * (line - s) / (t - s));
+            cuts.extend(shares.filter(|share| (1e-4..0.9999).contains(share)));
+            cuts.sort_by(f64::total_cmp);
+        }
+        cuts
+    }
+
     /// The other side's site, a `share` of the way along an edge.
     pub fn partner(&self, mesh: &Mesh, edge: Edge, share: f64) -> Site {
         let [a, b] = ends(self.sheet, edge);

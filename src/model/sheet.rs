@@ -15,6 +15,8 @@ pub struct Sheet {
     /// An imperfection of each point. Empty means none.
     pub shifts: Vec<[f64; 3]>,
     pub cells: Vec<[usize; 3]>,
+    /// The unit vector whose projection is direction 1, unless there are `corners`.
+    pub axis: [f64; 3],
     pub zones: Vec<SheetZone>,
     pub zone_of: Vec<usize>,
     /// Results are not smoothed between cells of different regions, nor across seams.

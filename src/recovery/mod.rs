@@ -2,6 +2,7 @@
 
 mod balance;
 mod column;
+mod estimate;
 mod material;
 mod places;
 mod reactions;
@@ -22,3 +23,5 @@ pub use stresses::{Kind, STRESS_WIDTH};
 
 /// Names of groups of columns, each with its width.
 pub type Columns = &'static [(&'static str, usize)];
+
+pub use estimate::estimates;

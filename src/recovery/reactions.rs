@@ -17,11 +17,11 @@ use crate::section::Section;
 use crate::system::System;
 
 /// A force, and a moment about the origin.
-#[derive(Clone, Copy, Default, serde::Serialize)]
+#[derive(Clone, Copy, Default, serde::Deserialize, serde::Serialize)]
 struct Resultant([f64; 3], [f64; 3]);
 
 /// The totals of one state.
-#[derive(Default, serde::Serialize)]
+#[derive(Clone, Default, serde::Deserialize, serde::Serialize)]
 pub struct Summary {
     energy: f64,
     load: Resultant,

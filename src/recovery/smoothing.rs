@@ -1,10 +1,11 @@
 //! Results on a sheet. At each node, a polynomial is fitted to the means of the triangles about it,
 //! never across a fold, a change of section or a seam.
 
-use nalgebra::{Rotation3, SMatrix, SVector};
+use nalgebra::{SMatrix, SVector};
 use rayon::prelude::*;
 
 use super::Point;
+use super::estimate::{Probed, largest, peak};
 use super::material::Profile;
 use super::sample::{Owner, Record};
 use super::values::Values;
@@ -12,7 +13,7 @@ use crate::analysis::State;
 use crate::element::TrianglePoints;
 use crate::error::{Interrupt, Result};
 use crate::geometry::Vec3;
-use crate::mesh::{Facets, Mesh, Sets, axes_of};
+use crate::mesh::{Facets, Mesh, Sets};
 use crate::model::{Edge, Loading};
 use crate::section::{Drive, Fibres, Shares};
 
@@ -165,8 +166,7 @@ fn of_fan<'a>(
         .unwrap_or_else(|| fans.cells(fan).map(normal).sum())
         .try_normalize(0.0)
         .unwrap_or(known(cell).axes[2]);
-    let mut values =
-        Values { axes: axes_of(normal, facets.given(cell, shares, 2)), ..Values::default() };
+    let mut values = Values { axes: facets.axes_at(cell, shares, normal), ..Values::default() };
     let axes = values.axes;
     let near: Vec<usize> = cells
         .iter()
@@ -229,7 +229,7 @@ fn rotation(facets: &Facets, cell: usize, shares: [f64; 3], state: &State) -> Ve
             / 2.0
     });
     if state.large {
-        Rotation3::new(turn).scaled_axis()
+        turn
     } else {
         turn + site.frame.normal() * (drill.sum::<f64>() - turn.dot(&site.frame.normal()))
     }
@@ -278,8 +278,7 @@ pub(super) fn records(
             .map(|(corner, share)| at(corner).axes[2] * share)
             .sum::<Vec3>()
             .normalize();
-        let (axes, mut values) =
-            (axes_of(normal, facets.given(cell, shares, 2)), Values::default());
+        let (axes, mut values) = (facets.axes_at(cell, shares, normal), Values::default());
         corners(place).for_each(|(corner, share)| {
             values.add(&at(corner).seen_from(&axes, facets.section(cell).layers.len()), share)
         });
@@ -301,4 +300,37 @@ pub(super) fn records(
         }
     };
     Ok(points.par_iter().zip(&places).map(record).collect())
+}
+
+/// For each cell, how far its own stresses are from the smoothed ones (Zienkiewicz and Zhu).
+pub(super) fn roughness(
+    mesh: &Mesh,
+    facets: &Facets,
+    state: &State,
+    loading: &Loading,
+    interrupt: &Interrupt,
+) -> Result<Vec<Probed>> {
+    let points: Vec<Point> = (0..facets.sheet.cells.len())
+        .map(|cell| Point::on_sheet(facets.index, cell, [1.0 / 3.0; 3]))
+        .collect();
+    let probe = |(cell, Record { values, wall, .. }): (usize, Record)| {
+        let (section, own) = (facets.section(cell), of_cell(mesh, facets, cell, state, loading));
+        let change = own.seen_from(&values.axes, section.layers.len()).strain - values.strain;
+        Probed {
+            position: values.position,
+            peak: peak(
+                section,
+                &wall,
+                &values.strain,
+                values.temperature,
+                values.displacement.norm() / facets.size,
+            ),
+            changes: [largest(section, &wall, &change, [0.0; 2]); 3],
+        }
+    };
+    Ok(records(mesh, facets, state, loading, &points.iter().collect::<Vec<_>>(), interrupt)?
+        .into_par_iter()
+        .enumerate()
+        .map(probe)
+        .collect())
 }

@@ -99,14 +99,29 @@ impl System {
         mut absorb: impl FnMut(&dyn Element, T) + Send,
         interrupt: &Interrupt,
     ) -> Result<()> {
-        let size =
-            if rayon::current_num_threads() == 1 { 1 } else { 8 * rayon::current_num_threads() };
+        if rayon::current_num_threads() == 1 {
+            for (k, element) in elements.iter().enumerate() {
+                interrupt.check()?;
+                absorb(&**element, compute(k, &**element));
+            }
+            return Ok(());
+        }
+        // A batch is long enough to pay for the threads' meeting, and short enough to stay in cache.
+        let (budget, mut first) = (400_000 * (rayon::current_num_threads() - 1), 0);
         let mut ready: Vec<(usize, T)> = Vec::new();
-        for first in (0..elements.len() + size).step_by(size) {
+        while first < elements.len() || !ready.is_empty() {
             interrupt.check()?;
-            let batch = (first..elements.len().min(first + size))
+            let (mut end, mut entries) = (first, 0);
+            while end < elements.len()
+                && (entries <= budget || end < first + 4 * rayon::current_num_threads())
+            {
+                entries += elements[end].freedoms().len().pow(2);
+                end += 1;
+            }
+            let batch = (std::mem::replace(&mut first, end)..end)
                 .into_par_iter()
                 .map(|k| (k, compute(k, &*elements[k])));
+
             ready = rayon::join(
                 || ready.into_iter().for_each(|(k, found)| absorb(&*elements[k], found)),
                 || batch.collect(),

@@ -1,11 +1,12 @@
 """Materials that creep. Ages count from casting, and a compliance is a strain per stress."""
 
 import math
+import pickle
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from .. import _checks
 from .._checks import Array, Data
 from .._errors import ModelError
 from .._materials import Isotropic, Orthotropic
+from .tables import without_code
 
 # The age whose modulus serves in analyses that know no time.
 REFERENCE_AGE = 28.0
@@ -37,6 +39,14 @@ def call(name: str, function: Callable[..., Any], *ages: Array) -> Array:
         raise ModelError(
             f"{name} must give one number for each age, but raised: {error}"
         ) from error
+
+
+def _pickles(function: Any) -> bool:
+    try:
+        pickle.dumps(function)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return getattr(function, "__module__", "") != "__main__"
 
 
 def plain(values: Array) -> Any:
@@ -132,6 +142,15 @@ class Creeping(Isotropic):
                 "microstrain?"
             )
         return plain(values)
+
+    def _fields_without_code(self, keep: Callable[[Any], bool]) -> Data:
+        return without_code({own.name: getattr(self, own.name) for own in fields(self)}, call, keep)
+
+    def __getstate__(self) -> Data:
+        return self._fields_without_code(_pickles)
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
 
     @cached_property
     def _reference(self) -> float:

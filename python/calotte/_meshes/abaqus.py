@@ -10,7 +10,7 @@ import numpy as np
 
 from .._checks import Array, Indices
 from .._surface import rotation
-from .deck import Card, Line, cards
+from .deck import Card, Line, cards, check_distinct
 from .mesh import MOST_CELLS, NONE, Group, Raw, lookup, segments
 
 _SURFACE = re.compile(r"(?:D?S|STRI|M3D|SFM3D|R3D|CPS|CPE|CPEG|DC2D)([34689])(?:[A-Z]+5?|5)?")
@@ -118,7 +118,7 @@ class _Reader:
         for k in np.flatnonzero((table[:, 0] % 1 != 0) | (abs(table[:, 0]) > 2**53))[:1]:
             raise lines[k].error("a node's id must be a whole number.")
         scope.node_ids = table[:, 0].astype(np.int64)
-        _check_distinct(scope.node_ids, lines, "node")
+        check_distinct(scope.node_ids, lines, "node")
         self.points.append(_placed(table[:, 1:], placing))
         self.nodes += len(table)
 
@@ -161,7 +161,7 @@ class _Reader:
             )
             done += len(table)
         scope.element_ids = np.concatenate([NONE, *(table[:, 0] for _, table in tables)])
-        _check_distinct(scope.element_ids, lines, "element")
+        check_distinct(scope.element_ids, lines, "element")
 
     def named(self, scope: _Scope, kind: str, name: str, line: Line) -> Indices:
         """The members of an earlier set, or of "instance.set" or "instance.id"."""
@@ -183,9 +183,7 @@ class _Reader:
         scope = self.scopes[instance]
         (ids, first), found = scope.ids(kind), [NONE]
         if kind == "NSET" and "ELSET" in card.options:
-            names = [card.need("ELSET")] + [
-                x.strip() for line in card.data for x in line.fields()
-            ]
+            names = [card.need("ELSET")] + [x.strip() for line in card.data for x in line.fields()]
             chosen = np.concatenate([self.named(scope, "ELSET", x, card.line) for x in names if x])
             nodes = np.concatenate([NONE, *(own.ravel() for _, own in self.chosen(chosen))])
             return np.unique(nodes[nodes >= 0])
@@ -258,12 +256,6 @@ class _Reader:
             groups,
             ignored + [f"the keywords {', '.join(keywords)}"] * bool(keywords),
         )
-
-
-def _check_distinct(ids: Indices, lines: list[Line], noun: str) -> None:
-    order = np.argsort(ids, kind="stable")
-    for k in order[1:][np.diff(ids[order]) == 0][:1]:
-        raise lines[k].error(f"{noun} {ids[k]} is defined twice.")
 
 
 def _placed(points: Array, placing: list[Line]) -> Array:

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from .._checks import Indices
 from .._errors import ModelError
 from .text import MOST_BYTES, content, decoded, shown
 
@@ -97,3 +100,10 @@ def cards(path: Path) -> list[Card]:
         else:
             raise line.error("a deck starts with a keyword, such as *NODE. This is another format.")
     return found
+
+
+def check_distinct(ids: Indices, lines: list[Line], noun: str) -> None:
+    """Refuse an id that stands on two of these lines."""
+    order = np.argsort(ids, kind="stable")
+    for k in order[1:][np.diff(ids[order]) == 0][:1]:
+        raise lines[k].error(f"{noun} {ids[k]} is defined twice.")

@@ -1,4 +1,4 @@
-"""VTK, STL and Nastran files, through meshio."""
+"""VTK and STL files, through meshio."""
 
 import contextlib
 import io
@@ -37,8 +37,6 @@ def _parse(kind: str, data: bytes) -> Any:
         try:
             return getattr(meshio, kind.lower()).read(str(file))
         except (Exception, SystemExit) as error:
-            if kind == "Nastran" and isinstance(error, KeyError):
-                raise ModelError(f"an element uses node {error}, which is missing.") from error
             lines = data.rstrip().count(b"\n") + 1
             raise ModelError(
                 f"its {lines} lines cannot be read as {kind} ({type(error).__name__}: "
@@ -46,13 +44,11 @@ def _parse(kind: str, data: bytes) -> Any:
             ) from error
 
 
-def _raw(mesh: Any, labels: dict[str, Any], first: int, ignored: list[str]) -> Raw:
+def _raw(mesh: Any, labels: dict[str, Any], first: int) -> Raw:
     """`labels` has an integer for each cell of each block, and ids count from `first`."""
     points = np.asarray(mesh.points, float).reshape(len(mesh.points), -1 if len(mesh.points) else 3)
     counts = np.cumsum([first] + [len(block) for block in mesh.cells])
-    ids = getattr(mesh, "cells_id", None) or [
-        np.arange(*counts[k : k + 2]) for k in range(len(mesh.cells))
-    ]
+    ids = [np.arange(*counts[k : k + 2]) for k in range(len(mesh.cells))]
     blocks: list[Indices] = []
     kept, others = [], Counter[str]()
     for k, block in enumerate(mesh.cells):
@@ -78,11 +74,11 @@ def _raw(mesh: Any, labels: dict[str, Any], first: int, ignored: list[str]) -> R
             groups |= {f"{name} {n}": Group(cells=np.flatnonzero(values == n)) for n in distinct}
     return Raw(
         np.pad(points[:, :3], ((0, 0), (0, max(3 - points.shape[1], 0)))),
-        np.asarray(getattr(mesh, "points_id", first + np.arange(len(points))), np.int64),
+        first + np.arange(len(points)),
         blocks,
         np.concatenate([NONE, *(ids[k] for k in kept)]),
         groups,
-        [f"{count} cells of type {kind}" for kind, count in others.items()] + ignored,
+        [f"{count} cells of type {kind}" for kind, count in others.items()],
     )
 
 
@@ -108,7 +104,7 @@ def read_vtk(path: Path) -> Raw:
     if re.search(rb"(?i)DATASET\s+POLYDATA", data[:1000]):
         raise ModelError("POLYDATA is not read. Save it as an unstructured grid, or as STL.")
     mesh = _parse("VTU" if is_xml else "VTK", data)
-    return _raw(mesh, mesh.cell_data, 0, [])
+    return _raw(mesh, mesh.cell_data, 0)
 
 
 def read_stl(path: Path) -> Raw:
@@ -122,25 +118,4 @@ def read_stl(path: Path) -> Raw:
             )
         body = (line.strip() for line in lines if "solid" not in line)
         data = _plain("\n".join(["solid " + "x" * 80, *body, "endsolid"]))
-    return _raw(_parse("STL", data), {}, 1, [])
-
-
-def read_nastran(path: Path) -> Raw:
-    """The contents of Nastran bulk data. Each property becomes a group."""
-    text = decoded(content(path)).upper()
-    if not re.search(r"(?m)^\s*ENDDATA", text):
-        last = text.rstrip().count("\n") + 1
-        raise ModelError(f"line {last} must be ENDDATA. The file is truncated, or not Nastran's.")
-    bulk = re.split(r"(?m)^\s*ENDDATA", re.split(r"(?m)^\s*BEGIN +BULK.*", text)[-1])[0]
-    bulk = re.sub(r"\$.*", "", bulk).expandtabs(8)
-    cards = Counter(re.findall(r"(?m)^[A-Z][A-Z0-9]*", bulk))
-    for card in cards.keys() & {"INCLUDE", "GRDSET"}:
-        raise ModelError(f"{card} is not read. Export the mesh as one file of plain GRID cards.")
-    lines = "".join(f"{line}\n" for line in bulk.split("\n") if line.strip())
-    mesh = _parse("Nastran", f"BEGIN BULK\n{lines}ENDDATA\n".encode("ascii", "replace"))
-    if np.any(mesh.point_data.get("nastran:ref", 0)):
-        raise ModelError("some GRID has a coordinate system. Export the mesh in the basic system.")
-    read = {"GRID", "CTRIA3", "CTRIA6", "CTRIAR", "CQUAD4", "CQUAD8", "CQUAD9", "CQUADR"}
-    skipped = [f"the cards {', '.join(names)}" for names in [sorted(cards.keys() - read)] if names]
-    properties = mesh.cell_data.get("nastran:ref")
-    return _raw(mesh, {"property": properties} if properties else {}, 1, skipped)
+    return _raw(_parse("STL", data), {}, 1)

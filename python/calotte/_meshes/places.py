@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 import numpy as np
 
 from .. import _checks
-from .._checks import Array, Data, Indices
+from .._checks import Array, Data, Indices, Vector
 from .._errors import ModelError
 from .._functions import call
 from .._places import Part, Place
@@ -18,6 +18,12 @@ from .triangulation import Selection, Stations, Triangulation
 
 if TYPE_CHECKING:
     from .._model import Model
+
+
+SWERVES = (
+    "direction 1 turns sharply on this place, where the normal comes near the mesh's axis. Give "
+    "add_mesh() or at() an axis= that is nowhere along the normal."
+)
 
 
 class Sampled(NamedTuple):
@@ -110,6 +116,13 @@ class MeshPlace(Place):
     def _data(self) -> Data:
         self._no_parameters()
 
+    def _swerves(self) -> bool:
+        """Whether direction 1 follows the part's axis at some nodes, and a stand-in at others."""
+        along = abs(self._axes(1)[:, 0, 2] @ self._owner._axis)
+        return bool(
+            (along > np.cos(np.radians(1))).any() and ((along > 0.95) & (along < 0.9998)).any()
+        )
+
     def _sampled(self, function: Callable[[Array], Array], is_smooth: bool) -> Sampled:
         """A smooth function is sampled at the nodes, and a load where it is integrated."""
         triangles, selection = self._owner._triangles, self._selection
@@ -128,15 +141,15 @@ class MeshPlace(Place):
 class MeshPart(MeshPlace, Part):
     """A mesh in a model, from `Model.add_mesh`. As a place it is all of its cells."""
 
-    def __init__(self, model: "Model", name: str, mesh: Mesh) -> None:
-        self._mesh = mesh
+    def __init__(self, model: "Model", name: str, mesh: Mesh, axis: Vector) -> None:
+        self._mesh, self._axis = mesh, axis
         self._enrol(model, name, is_sheet=True)
         whole = Selection(2, np.arange(len(mesh.points)), cells=np.arange(len(mesh.cells)))
         MeshPlace.__init__(self, self, whole, "")
 
     @cached_property
     def _triangles(self) -> Triangulation:
-        return Triangulation(self._mesh.points, self._mesh.cells)
+        return Triangulation(self._mesh.points, self._mesh.cells, self._axis)
 
     @property
     def _size(self) -> float:
@@ -184,6 +197,8 @@ class MeshPart(MeshPlace, Part):
         Letter case, and the instance in "instance.set", matter only if they tell groups apart.
         """
         groups, wanted = self._mesh.groups, _checks.label("name", name).casefold()
+        if not groups:
+            raise ModelError(f"the mesh of part '{self.name}' has no groups. Use where().")
         alike = [own for own in groups if own.casefold() == wanted]
         alike = alike or [own for own in groups if own.casefold().endswith(f".{wanted}")]
         name = (

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .. import _checks
 from .._errors import ModelError
-from . import abaqus, foreign, gmsh
+from . import abaqus, foreign, gmsh, nastran
 from .mesh import Mesh, from_raw
 
 _READERS = {
@@ -14,16 +14,16 @@ _READERS = {
     ".vtk": foreign.read_vtk,
     ".vtu": foreign.read_vtk,
     ".stl": foreign.read_stl,
-    ".bdf": foreign.read_nastran,
-    ".nas": foreign.read_nastran,
+    ".bdf": nastran.read,
+    ".nas": nastran.read,
 }
 
 
 def read_mesh(path: str | os.PathLike[str], *, merge: bool = True) -> Mesh:
     """The surface cells and the groups of a file of at most 1 GB, repaired as `Mesh` says.
 
-    The suffix gives the format: Gmsh 2.2 or 4.1 (.msh), Abaqus or CalculiX (.inp), and with meshio
-    installed VTK (.vtk, .vtu), STL (.stl) or Nastran (.bdf, .nas). Materials, sections, supports
+    The suffix gives the format: Gmsh 2.2 or 4.1 (.msh), Abaqus or CalculiX (.inp), Nastran (.bdf,
+    .nas), and with meshio installed VTK (.vtk, .vtu) or STL (.stl). Materials, sections, supports
     and loads are not read: a warning and `Mesh.notes` say what was ignored.
     """
     file = _checks.path("path", path)

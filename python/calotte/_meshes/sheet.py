@@ -90,6 +90,7 @@ class Sheet:
             "name": self.part.name,
             "points": triangles.points.tolist(),
             "shifts": [],
+            "axis": triangles.axis,
             "cells": triangles.cells.tolist(),
             "zones": [
                 {"section": zone.section, "depths": self._depths(zone)} for zone in self.zones

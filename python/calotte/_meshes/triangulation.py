@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array, Data, Indices
+from .._checks import Array, Data, Indices, Vector
 from .mesh import NONE
 
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / 3**0.5
@@ -49,8 +49,8 @@ def unit(vectors: Array) -> Array:
 class Triangulation:
     """Points, and cells of three."""
 
-    def __init__(self, points: Array, cells: Indices) -> None:
-        self.points, self.cells = points, cells
+    def __init__(self, points: Array, cells: Indices, axis: Vector = (1.0, 0.0, 0.0)) -> None:
+        self.points, self.cells, self.axis = points, cells, axis
 
     def ends(self, edges: Indices) -> Indices:
         """The two nodes of each edge."""
@@ -117,7 +117,8 @@ class Triangulation:
         normals = np.zeros_like(self.points)
         np.add.at(normals, self.cells, self.areas[:, None])
         normals = unit(normals[nodes] + 1e-9 * self.areas[self.corner_of[nodes] // 3])
-        along = np.where(abs(normals[:, :1]) > np.cos(np.radians(1)), (0, 0, 1), (1, 0, 0))
+        choices = np.array([self.axis, (0, 0, 1), (1, 0, 0)])
+        along = choices[(abs(normals @ choices.T) <= np.cos(np.radians(1))).argmax(axis=1)]
         second = unit(np.cross(normals, along))
         return np.stack([np.cross(second, normals), second, normals], axis=1)
 

@@ -81,7 +81,11 @@ pub fn add_joint(model: &Model, mesh: &Mesh, index: usize, ties: &mut Ties) -> R
     seam.check(model)?;
     for &edge in &seam.edges {
         let ends = facets.ends(edge);
-        for &(x, weight) in gauss(4) {
+        let cuts = seam.stretches(mesh, edge);
+        let stations = cuts.windows(2).flat_map(|w| {
+            gauss(4).iter().map(|(x, weight)| (w[0] + x * (w[1] - w[0]), weight * (w[1] - w[0])))
+        });
+        for (x, weight) in stations {
             let (site, partner) =
                 (facets.site(edge[0], on_edge(edge, x)), seam.partner(mesh, edge, x));
             let shifts = (0..3).map(|c| Gap::Shift(Vec3::ith(c, 1.0)));

@@ -19,7 +19,7 @@ pub type Rows = SMatrix<f64, 6, SIZE>;
 const PENALTY: f64 = 0.01;
 /// The stiffness that ties the mean turn about the normal to the membrane's own, in units of the
 /// bending stiffness. Equal rotations at all corners would otherwise be a seventh zero mode.
-const DRILLING: f64 = 0.1;
+const DRILLING: f64 = 1.0;
 
 /// A triangle in its own plane.
 pub struct Shape {

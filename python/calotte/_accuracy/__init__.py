@@ -1,0 +1,1 @@
+"""Estimates of the error in stresses, and refinement to a tolerance."""

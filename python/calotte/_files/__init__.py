@@ -1,0 +1,1 @@
+"""Files: models and results, and exports for ParaView."""

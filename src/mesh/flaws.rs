@@ -1,0 +1,91 @@
+//! Warnings about a sheet of triangles.
+
+use super::Facets;
+use super::topology::neighbours;
+use crate::error::triple;
+use crate::geometry::{Triangles, Vec3};
+use crate::model::Edge;
+
+impl Facets {
+    pub fn doubts(&self) -> impl Iterator<Item = String> {
+        let smooth = self.smooth_neighbours();
+        [self.strays(&smooth), self.swerves(&smooth), self.open_seam()].into_iter().flatten()
+    }
+
+    /// A warning if the flat cells lie far from the curved surface that they stand for.
+    fn strays(&self, smooth: &[[Option<Edge>; 3]]) -> Option<String> {
+        let (areas, mut strays): (Vec<Vec3>, _) =
+            ((0..self.sheet.cells.len()).map(|cell| self.area(cell)).collect(), Vec::new());
+        for (cell, edges) in smooth.iter().enumerate() {
+            let sag = |&[other, k]: &Edge| {
+                let [a, b] = self.ends([other, k]).map(|node| self.points[node]);
+                let width = (areas[cell].norm() + areas[other].norm()) / (a - b).norm();
+                (areas[cell].normalize() - areas[other].normalize()).norm() * width / 8.0
+            };
+            strays.push(
+                edges.iter().flatten().map(sag).fold(0.0, f64::max) / self.wall(cell).thickness(),
+            );
+        }
+        // A few kinks may be real ones.
+        let rank = strays.len() * 9 / 10;
+        let stray = *strays.select_nth_unstable_by(rank, f64::total_cmp).1;
+        (stray > 0.3).then(|| format!("the triangles of part '{}' stray from a smooth surface by {stray:.1} of the thickness, so results may be several percent off. Make them about {:.0} times smaller.", self.sheet.name, (stray / 0.1).sqrt()))
+    }
+
+    /// A warning if direction 1 turns sharply where the wall has a grain.
+    fn swerves(&self, smooth: &[[Option<Edge>; 3]]) -> Option<String> {
+        let has_grain = |cell: usize| {
+            let k = &self.wall(cell).stiffness;
+            [0, 3].into_iter().any(|i| {
+                (k[(i, i)] - k[(i + 1, i + 1)]).abs()
+                    + (k[(i, i)] - k[(i, i + 1)] - 2.0 * k[(i + 2, i + 2)]).abs()
+                    > 0.01 * k[(i, i)]
+            })
+        };
+        let turns = |cell: usize| {
+            smooth[cell]
+                .iter()
+                .flatten()
+                .any(|edge| self.axes(cell)[0].dot(&self.axes(edge[0])[1]).abs() > 0.7)
+        };
+        let cell = (0..smooth.len())
+            .find(|&cell| self.sheet.corners.is_empty() && has_grain(cell) && turns(cell))?;
+        Some(format!(
+            "direction 1 of part '{}' turns sharply near {}, and so do its plies, bars or ribs. Give add_mesh() an axis= that is nowhere along the normal.",
+            self.sheet.name,
+            triple(self.corners(cell)[0].into(), self.size)
+        ))
+    }
+
+    /// A warning if a free edge lies on cells that do not share its nodes.
+    fn open_seam(&self) -> Option<String> {
+        if !self.sheet.corners.is_empty() {
+            return None;
+        }
+        let (cells, shared) = (&self.sheet.cells, neighbours(&self.sheet.cells));
+        let tree = Triangles::new((0..cells.len()).map(|cell| (cell, self.corners(cell))));
+        let edges = (0..3 * cells.len()).map(|k| [k / 3, k % 3]);
+        let touches = |edge: Edge| {
+            let (ends, [a, b]) = (self.ends(edge), self.ends(edge).map(|node| self.points[node]));
+            let (middle, width) = (
+                a.lerp(&b, 0.47),
+                (b - a).norm().min(2.0 * self.area(edge[0]).norm() / (b - a).norm()),
+            );
+            let (other, _, distance) =
+                tree.nearest_of(&middle, |cell| !ends.iter().all(|end| cells[cell].contains(end)));
+            // A slit that was kept on purpose has nodes of its own at the same positions.
+            let is_slit = [a, b].iter().all(|end| {
+                self.corners(other).iter().any(|corner| (corner - end).norm() < 1e-3 * width)
+            });
+            (distance < 0.03 * width && !is_slit).then_some(middle)
+        };
+        let place = edges
+            .filter(|&[cell, k]| shared[cell][k].is_none() && !self.is_straight[cell][k])
+            .find_map(touches)?;
+        Some(format!(
+            "a free edge of part '{}' lies on other cells near {}, but shares no nodes with them, so they move apart freely. Mesh the faces together (in Gmsh, fragment them), or join them with model.join().",
+            self.sheet.name,
+            triple(place.into(), self.size)
+        ))
+    }
+}

@@ -1,0 +1,199 @@
+//! The error of linear stresses, from their change when the cells are halved along u and along v.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::smoothing::roughness;
+use crate::analysis::State;
+use crate::element::ShellPoints;
+use crate::error::{Interrupt, Result};
+use crate::geometry::{Vec3, pair};
+use crate::mesh::{Cell, Mesh, Side};
+use crate::model::{Loading, Model};
+use crate::section::{Section, Strain, Wall};
+
+const POSITIONS: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
+
+/// A mesh, with the state of each case.
+pub type Solved<'a> = (&'a Mesh, Vec<&'a State>);
+
+/// The stresses of one case at one point.
+pub(super) struct Probed {
+    pub position: Vec3,
+    pub peak: f64,
+    /// With the cells halved both ways, along u, and along v.
+    pub changes: [f64; 3],
+}
+
+/// The largest stresses of one case, outside the balls unless it says otherwise.
+#[derive(Default, Serialize)]
+pub struct Estimate {
+    peak: f64,
+    error: f64,
+    worst: [f64; 3],
+    /// The error within each ball.
+    in_balls: Vec<f64>,
+    /// For each part, axis and row of cells: the change when the cells are halved along that axis.
+    rows: Vec<[Vec<f64>; 2]>,
+}
+
+/// The largest stress on any face or interface.
+pub(super) fn largest(
+    section: &Section,
+    wall: &Wall,
+    strain: &Strain,
+    temperature: [f64; 2],
+) -> f64 {
+    let faces =
+        (0..section.layers.len()).flat_map(|k| [(k, wall.levels[k]), (k, wall.levels[k + 1])]);
+    faces.map(|face| wall.stress(section, face, strain, temperature).amax()).fold(0.0, f64::max)
+}
+
+/// The same, but no less than what is noise beside a free expansion, or beside a rigid motion of
+/// this share of the structure's size.
+pub(super) fn peak(
+    section: &Section,
+    wall: &Wall,
+    strain: &Strain,
+    temperature: [f64; 2],
+    motion: f64,
+) -> f64 {
+    let noise = 1e-2 * largest(section, wall, &Strain::zeros(), temperature)
+        + 1e-6 * motion * wall.typical_stiffness()[0] / wall.thickness();
+    largest(section, wall, strain, temperature).max(noise)
+}
+
+/// By case and point: the strains less the free thermal ones.
+fn strains(points: &mut ShellPoints, states: &[&State], loadings: &[Loading]) -> Vec<Vec<Strain>> {
+    let cell = points.cell;
+    states
+        .iter()
+        .zip(loadings)
+        .map(|(state, loading)| {
+            points.output_strains(&cell.fields(&cell.gather(&state.values)).0, loading, false)
+        })
+        .collect()
+}
+
+/// By case and point.
+fn of_cell(cell: &Cell, base: &Solved, finer: &[Solved], loadings: &[Loading]) -> Vec<Vec<Probed>> {
+    let along = [0, 1].map(|axis| POSITIONS.map(|x| cell.off_pole([x; 2], 0.02)[axis]));
+    let mut points = ShellPoints::new(cell, [&along[0], &along[1]]);
+    let own = strains(&mut points, &base.1, loadings);
+    let changes = [0, 1].map(|axis| {
+        let (patch, mut changes) = (&finer[axis].0.patches[cell.patch.index], own.clone());
+        for (half, range) in [(0.0, 0..2), (1.0, 2..5)] {
+            let middle = cell.spot(pair(axis, 0.25 + half / 2.0, 0.5)).at;
+            let child = patch.cell([0, 1].map(|k| patch.axes[k].locate(middle[k], Side::After).0));
+            let share = |x: &f64| {
+                (cell.spot([*x; 2]).at[axis] - child.span[axis][0])
+                    / (child.span[axis][1] - child.span[axis][0])
+            };
+            let shares: Vec<f64> = along[axis][range.clone()].iter().map(share).collect();
+            let grid = pair(axis, &shares[..], &along[1 - axis][..]);
+            for (changes, found) in changes.iter_mut().zip(strains(
+                &mut ShellPoints::new(&child, grid),
+                &finer[axis].1,
+                loadings,
+            )) {
+                for (k, strain) in found.iter().enumerate() {
+                    let mut index = [k / grid[1].len(), k % grid[1].len()];
+                    index[axis] += range.start;
+                    changes[index[0] * POSITIONS.len() + index[1]] -= strain;
+                }
+            }
+        }
+        changes
+    });
+    let (section, size) = (cell.section(), base.0.size());
+    let of_case = |(case, loading): (usize, &Loading)| {
+        let motion = cell.patch.vector(&base.1[case].values, cell.function([0, 0])).norm() / size;
+        let probe = |k: usize| {
+            let (wall, temperature) = (points.wall(k), points.temperature(loading, k));
+            let [a, b]: [Strain; 2] =
+                changes.each_ref().map(|changes: &Vec<Vec<Strain>>| changes[case][k]);
+            let strain: Strain = own[case][k];
+            Probed {
+                position: points.frames[k].position,
+                peak: peak(
+                    section,
+                    wall,
+                    &(strain - a - b + wall.free_strain(temperature)),
+                    temperature,
+                    motion,
+                ),
+                changes: [a + b, a, b].map(|change| largest(section, wall, &change, [0.0; 2])),
+            }
+        };
+        (0..points.frames.len()).map(probe).collect()
+    };
+    loadings.iter().enumerate().map(of_case).collect()
+}
+
+impl Estimate {
+    /// Returns whether the point lies outside all balls.
+    fn add(&mut self, point: &Probed, balls: &[([f64; 3], f64)]) -> bool {
+        let mut is_outside = true;
+        for (error, (centre, radius)) in self.in_balls.iter_mut().zip(balls) {
+            if (point.position - Vec3::from(*centre)).norm() < *radius {
+                (*error, is_outside) = (error.max(point.changes[0]), false);
+            }
+        }
+        if is_outside && point.changes[0] >= self.error {
+            (self.error, self.worst) = (point.changes[0], point.position.into());
+        }
+        self.peak = self.peak.max(point.peak * f64::from(is_outside));
+        is_outside
+    }
+}
+
+/// One for each case. `finer` has the two halved meshes, and `balls` are centres and radii.
+pub fn estimates(
+    model: &Model,
+    base: &Solved,
+    finer: &[Solved],
+    balls: &[([f64; 3], f64)],
+    interrupt: &Interrupt,
+) -> Result<Vec<Estimate>> {
+    let (mesh, loadings) = (base.0, Loading::each(&model.cases));
+    let rows = || {
+        mesh.patches
+            .iter()
+            .map(|patch| patch.axes.each_ref().map(|axis| vec![0.0; axis.cells()]))
+            .collect()
+    };
+    let mut all: Vec<_> = loadings
+        .iter()
+        .map(|_| Estimate { in_balls: vec![0.0; balls.len()], rows: rows(), ..Default::default() })
+        .collect();
+    for patch in &mesh.patches {
+        for batch in patch.cells().collect::<Vec<_>>().chunks(256) {
+            interrupt.check()?;
+            let found: Vec<_> = batch
+                .par_iter()
+                .map(|&index| of_cell(&patch.cell(index), base, finer, &loadings))
+                .collect();
+            for (index, (estimate, points)) in batch
+                .iter()
+                .zip(&found)
+                .flat_map(|(index, cases)| cases.iter().enumerate().map(move |own| (index, own)))
+            {
+                for point in points {
+                    if all[estimate].add(point, balls) {
+                        for (axis, rows) in all[estimate].rows[patch.index].iter_mut().enumerate() {
+                            rows[index[axis]] = point.changes[1 + axis].max(rows[index[axis]]);
+                        }
+                    }
+                }
+            }
+        }
+    }
+    for facets in &mesh.sheets {
+        for ((estimate, state), loading) in all.iter_mut().zip(&base.1).zip(&loadings) {
+            for point in roughness(mesh, facets, state, loading, interrupt)? {
+                estimate.add(&point, balls);
+            }
+        }
+    }
+    Ok(all)
+}
