@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-GROUPS = ("linear", "structures", "stability", "creep", "solids", "triangles")
+GROUPS = ("linear", "scaling", "structures", "stability", "creep", "solids", "triangles")
 
 for group in sys.argv[1:] or GROUPS:
     if group not in GROUPS:

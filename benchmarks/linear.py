@@ -34,51 +34,80 @@ def fastest(*runs, seconds=6, least=3):
     return [min(column, key=lambda found: found["seconds"]) for column in zip(*rounds, strict=True)]
 
 
-def time_to_tolerance(run, problem, limit, patience):
+def time_to_tolerance(run, problem, limit, power, patience):
     """The coarsest mesh that is within 0.1% when the next one is too, or None if it is too slow."""
     candidate = None
     for n in LADDER:
         try:
-            found = run(problem, n)
-        except RuntimeError:
+            found = run(problem, n, power)
+        except (RuntimeError, ValueError):
             continue
         within = abs(found["value"] / limit - 1) < 1e-3
         if within and candidate:
-            return {"n": candidate, **fastest(partial(run, problem, candidate), seconds=0)[0]}
-        candidate = n if within else None
+            return candidate
+        candidate = found | {"n": n, "power": power} if within else None
         if found["seconds"] > patience and not within:
             return None
     return None
 
 
-def accuracy_table():
+def best_meshes(index, problem, powers):
+    """For Calotte and the two fastest peers: the run on their fastest meshes."""
+    best = {}
+    for program, limits in LIMITS.items():
+        for power in powers if limits[index] else ():
+            rivals = [
+                own["seconds"]
+                for name, own in best.items()
+                if (name == "Calotte") == (program == "Calotte")
+            ]
+            found = time_to_tolerance(
+                load(program), problem, limits[index], power, 1.2 * min(rivals, default=10)
+            )
+            if found and found["seconds"] < best.get(program, {"seconds": math.inf})["seconds"]:
+                best[program] = found
+    own = best.pop("Calotte")
+    return {"Calotte": own} | dict(sorted(best.items(), key=lambda item: item[1]["seconds"])[:2])
+
+
+def accuracy_table(powers):
     print(
-        "| Problem | Calotte: mesh, ms | Best peer | Its mesh, ms | Ratio |\n|---|---|---|---|---|"
+        "| Problem | Calotte: n, power, ms | Best peer | Its n, power, ms | Ratio "
+        "|\n|---|---|---|---|---|"
     )
     ratios = []
     for index, problem in enumerate(PROBLEMS):
-        times = {}
-        for program, limits in LIMITS.items():
-            patience = 1.5 * min(
-                (t["seconds"] for p, t in times.items() if p != "Calotte"), default=20
-            )
-            found = limits[index] and time_to_tolerance(
-                load(program), problem, limits[index], patience
-            )
-            if found:
-                times[program] = found
-        own = times.pop("Calotte")
-        rivals = sorted(times, key=lambda program: times[program]["seconds"])[:2]
-        meshes = {"Calotte": own["n"]} | {program: times[program]["n"] for program in rivals}
-        final = fastest(*(partial(load(program), problem, n) for program, n in meshes.items()))
-        seconds = {program: found["seconds"] for program, found in zip(meshes, final, strict=True)}
-        peer = min(rivals, key=seconds.get)
+        meshes = best_meshes(index, problem, powers)
+        runs = (
+            partial(load(name), problem, own["n"], own["power"]) for name, own in meshes.items()
+        )
+        seconds = {
+            name: found["seconds"]
+            for name, found in zip(meshes, fastest(*runs, seconds=3, least=2), strict=True)
+        }
+        peer = min(list(meshes)[1:], key=seconds.get)
         ratios.append(seconds[peer] / seconds["Calotte"])
         cells = [
-            f"{meshes[program]}, {1e3 * seconds[program]:.1f}" for program in ("Calotte", peer)
+            f"{meshes[name]['n']}, {meshes[name]['power']}, {1e3 * seconds[name]:.1f}"
+            for name in ("Calotte", peer)
         ]
         print(f"| {problem} | {cells[0]} | {peer} | {cells[1]} | {ratios[-1]:.1f} |", flush=True)
-    print(f"| Geometric mean | | | | {math.prod(ratios) ** (1 / len(ratios)):.1f} |")
+    print(f"| Geometric mean | | | | {math.prod(ratios) ** (1 / len(ratios)):.1f} |\n")
+
+
+def small_table():
+    """The roof on 2 x 2, beside each peer on the smallest mesh that brings it within 1%."""
+    meshes = {"Calotte": 2, "CalculiX S8R": 3, "OpenSeesPy": 8, "NGSolve p4": 1}
+    found = fastest(*(partial(load(name), "roof", n) for name, n in meshes.items()))
+    print("| Program | n | ms |\n|---|---|---|")
+    for (name, n), own in zip(meshes.items(), found, strict=True):
+        print(f"| {name} | {n} | {1e3 * own['seconds']:.1f} |")
+    script = (
+        "import numpy, time; t = time.perf_counter(); import calotte; print(time.perf_counter() "
+        "- t)"
+    )
+    seconds = min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(9))
+    print(f"\n`import calotte` adds {1e3 * seconds:.0f} ms to NumPy's.\n", flush=True)
 
 
 def in_a_process(program, n):
@@ -101,8 +130,10 @@ def throughput_table():
 def main():
     # The ladder starts with meshes that are far too coarse.
     warnings.simplefilter("ignore")
-    accuracy_table()
-    print()
+    accuracy_table((2, 3, 1.5, 1))
+    accuracy_table((1,))
+    small_table()
+
     throughput_table()
 
 

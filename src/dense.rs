@@ -72,6 +72,23 @@ pub fn vectorised<T>(job: impl FnOnce() -> T) -> T {
     Arch::new().dispatch(job)
 }
 
+/// Asks for some strips to be fetched from memory, ahead of their use.
+#[inline(always)]
+pub fn prefetch(strips: &[Strip]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V1::try_new() {
+        for strip in strips {
+            for index in 0..ROWS / COLUMNS {
+                simd.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(
+                    strip.octet(index).as_ptr().cast(),
+                );
+            }
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = strips;
+}
+
 struct Multiply<'a>(&'a [Strip], &'a [Octet], &'a mut Tile);
 
 impl WithSimd for Multiply<'_> {

@@ -38,5 +38,6 @@ def run(problem, n, power=1):
         model, part = build(spec, n, power)
 
         result = cl.static(model)["load"]
-        moved = result.at(part.point(*spec.probe[0])).displacement[spec.probe[1]]
+        sample = result.at(part.point(*spec.probe[0]))
+        moved, _ = sample.displacement[spec.probe[1]], sample.stress("top").s11
     return record(spec, clock, result.unknowns, moved, result.energy, **result._solution.timings)

@@ -39,13 +39,16 @@ def call(name: str, function: Callable[..., Any], count: int, **arguments: Array
             raise ModelError(f"{name} failed as a function of {signature}: {error!r}.") from error
         with contextlib.suppress(TypeError, ValueError):
             parts = [
-                np.ma.filled(part, 0) if hasattr(part, "mask") else part
-                for part in ([result] if count == 1 else result)
+                np.ma.filled(own, 0) if hasattr(own, "mask") else np.asarray(own)
+                for own in ([result] if count == 1 else result)
             ]
-            if len(parts) == count and all(np.asarray(part).dtype.kind in "biuf" for part in parts):
-                return np.array(
-                    [np.broadcast_to(part, len(points[0])) for part in parts], dtype=float
-                )
+            if len(parts) == count and all(
+                part.dtype.kind in "biuf" and part.ndim < 2 for part in parts
+            ):
+                table = np.empty((count, len(points[0])))
+                for row, part in zip(table, parts, strict=True):
+                    row[:] = part
+                return table
         wanted = "one real number" if count == 1 else f"{count} real numbers"
         raise ModelError(f"{name} must return {wanted} for each {signature}, as arrays or scalars.")
 

@@ -1,6 +1,5 @@
 """How much memory an analysis may use."""
 
-import ctypes
 import os
 import sys
 
@@ -8,8 +7,8 @@ import sys
 def _read(path: str, key: str = "") -> float:
     """The first number after `key` in a file of the kernel's, or infinity."""
     try:
-        with open(path, encoding="ascii") as file:
-            return float(file.read().split(key or None, 1)[bool(key)].split()[0])
+        with open(path, "rb", buffering=0) as file:
+            return float(file.read(4096).split(key.encode() or None, 1)[bool(key)].split()[0])
     except (OSError, ValueError, IndexError):
         return float("inf")
 
@@ -17,6 +16,8 @@ def _read(path: str, key: str = "") -> float:
 def available() -> float:
     """Free bytes, within any limit on the process or its container."""
     if sys.platform == "win32":
+        import ctypes
+
         # MEMORYSTATUSEX: its length, then the total and the free physical memory.
         status = (ctypes.c_uint64 * 8)(64)
         ctypes.windll.kernel32.GlobalMemoryStatusEx(ctypes.byref(status))

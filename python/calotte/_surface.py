@@ -48,7 +48,7 @@ class Surface:
         if pieces is None:
             _refuse_degrees(sample, u, v)
         try:
-            self._adopt(_capture.smooth(sample, (u, v), exact_ends=True, pieces=pieces, probes=64))
+            self._adopt(_capture.smooth(sample, (u, v), exact_ends=True, pieces=pieces, probes=48))
         except _capture.NotSmoothError as where:
             raise ModelError(
                 f"{name} is kinked, or not smooth, near {where}. Make each smooth piece a part of "

@@ -106,7 +106,10 @@ pub(super) fn stations(
 ) -> (Grid, Vec<Station>) {
     let [(us, u_weights), (vs, v_weights)] = rules(cell, piece, panel);
     let grid = cell.grid([&us, &vs]);
-    let (uniform, mut wall) = (cell.section().is_uniform(), cell.wall([0.5; 2]));
+    let feels_wall =
+        matches!(load.action, Action::Gravity(_) | Action::Pressure { face: Some(_), .. });
+    let (uniform, mut wall) = (cell.section().is_uniform(), None);
+    let constant = panel.filter(|panel| panel.terms == [1, 1]).map(|panel| panel.value([0.0; 2]));
     let station = |(point, mut frame): (usize, Frame)| {
         let (i, j) = (point / vs.len(), point % vs.len());
         let (position, weight) =
@@ -114,25 +117,26 @@ pub(super) fn stations(
         if load.place.dimension() == 0 {
             frame = Site::new(cell, position).frame;
         }
-        if !uniform {
-            wall = cell.wall(position);
+        if feels_wall && (wall.is_none() || !uniform) {
+            wall = Some(cell.wall(position));
         }
-        let value = Vec3::from(panel.map_or([0.0; 3], |panel| panel.value(cell.spot(position).at)))
-            * weight;
+        let value = Vec3::from(
+            constant.or_else(|| Some(panel?.value(cell.spot(position).at))).unwrap_or_default(),
+        ) * weight;
         let (mut force, mut arm, mut moment) = (Vec3::zeros(), 0.0, Vec3::zeros());
-        match &load.action {
-            Action::Pressure { face, .. } => {
-                let ratio = face.map_or(1.0, |face| {
+        match (&load.action, &wall) {
+            (Action::Pressure { face, .. }, _) => {
+                let ratio = face.zip(wall.as_ref()).map_or(1.0, |(face, wall)| {
                     frame.area_ratio(wall.faces()[usize::from(face == Face::Top)])
                 });
                 force = frame.normal() * (value[0] * ratio);
             }
-            Action::Force(_) => force = value,
-            Action::Moment(_) => moment = value,
-            Action::LineMoment(_) => {
+            (Action::Force(_), _) => force = value,
+            (Action::Moment(_), _) => moment = value,
+            (Action::LineMoment(_), _) => {
                 moment = frame.tangent(load.place.line().unwrap_or(0)) * value[0]
             }
-            Action::Gravity(acceleration) if wall.mass[0] > 0.0 => {
+            (Action::Gravity(acceleration), Some(wall)) if wall.mass[0] > 0.0 => {
                 (force, arm) = (
                     Vec3::from(*acceleration) * (wall.mass[0] * weight),
                     wall.mass[1] / wall.mass[0],
@@ -152,8 +156,11 @@ fn work(patch: &Patch, load: &Load, piece: &Piece, panel: Option<&Panel>) -> Vec
         return super::SolidPoints::gauss(&cell).weight(&(*acceleration).into());
     }
     let (grid, stations) = stations(&cell, load, piece, panel);
-    let mut result = Vec::new();
+    let mut result = Vec::with_capacity(108);
     for station in &stations {
+        if station.arm == 0.0 && station.moment == Vec3::zeros() {
+            continue;
+        }
         let moment = station.moment + station.frame.normal().cross(&station.force) * station.arm;
         if moment != Vec3::zeros() {
             result.extend(super::component(
@@ -163,7 +170,7 @@ fn work(patch: &Patch, load: &Load, piece: &Piece, panel: Option<&Panel>) -> Vec
         }
     }
     let scales = cell.scales();
-    for component in 0..3 {
+    for component in (0..3).filter(|&c| stations.iter().any(|station| station.force[c] != 0.0)) {
         let sums =
             grid.integrate(|point| [stations[point].force[component], 0.0, 0.0, 0.0, 0.0, 0.0]);
         let entry = |[a, b]: [usize; 2]| {

@@ -13,6 +13,9 @@ use crate::mesh::{Freedom, Patch};
 use crate::model::Loading;
 use crate::section::{Drive, Modulus, Reading, Response, Strain};
 
+/// For this many load cases, forming the stiffness costs less than the strains of each.
+const MANY: usize = 8;
+
 pub struct Shell {
     patch: Arc<Patch>,
     index: [usize; 2],
@@ -75,6 +78,33 @@ impl Shell {
     fn with_springs(&self, points: &ShellPoints, mut matrix: Mat<f64>) -> Mat<f64> {
         self.springs(points).into_iter().for_each(|(k, stiffness)| matrix[(k, k)] += stiffness);
         matrix
+    }
+
+    /// The stiffness times local unknowns. A translation is taken out of them, and the first node
+    /// takes what round-off leaves of the forces' sum.
+    fn forces_by_matrix(&self, local: &Mat<f64>) -> (Mat<f64>, Vec<f64>) {
+        let (n, order, mut shifted) =
+            (self.patch.basis().count(), self.patch.basis().order(), local.clone());
+        let values =
+            |field: usize| [0, order, order * n, order * n + order].map(|k| field * n * n + k);
+        for (case, field) in
+            (0..local.ncols()).flat_map(|case| (0..3).map(move |field| (case, field)))
+        {
+            values(field)
+                .into_iter()
+                .for_each(|k| shifted[(k, case)] -= local[(field * n * n, case)]);
+        }
+        let mut forces = product(self.stiffness().as_ref(), shifted.as_ref());
+        for (case, field) in
+            (0..local.ncols()).flat_map(|case| (0..3).map(move |field| (case, field)))
+        {
+            forces[(field * n * n, case)] =
+                -values(field)[1..].iter().map(|&k| forces[(k, case)]).sum::<f64>();
+        }
+        let energies = (0..local.ncols())
+            .map(|case| forces.col(case).transpose() * shifted.col(case) / 2.0)
+            .collect();
+        (forces, energies)
     }
 
     /// The stiffness from weighted moduli, and from weighted section forces unless there are none.
@@ -190,6 +220,12 @@ impl Element for Shell {
 
     fn forces(&self, local: &Mat<f64>, loadings: &[Loading]) -> (Mat<f64>, Vec<f64>) {
         let cell = self.patch.cell(self.index);
+        if loadings.len() >= MANY
+            && !self.patch.part.element.scalar
+            && !loadings.iter().any(Loading::imposes)
+        {
+            return self.forces_by_matrix(local);
+        }
         let mut points = ShellPoints::gauss(&cell);
         let (projection, mut result) =
             (points.projection(), Mat::zeros(local.nrows(), loadings.len()));

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::panels::Panel;
 use super::{BlockMatrix, Panels};
-use crate::dense::{COLUMNS, Octet, ROWS, Strip, Tile, multiply, scaled, vectorised};
+use crate::dense::{COLUMNS, Octet, ROWS, Strip, Tile, multiply, prefetch, scaled, vectorised};
 use crate::error::{Interrupt, Result};
 
 /// The tiles of a panel that one task works on.
@@ -264,7 +264,10 @@ fn update(
             pieces.push((band.offset(to) + top - from, mask));
         }
         let needed = (top + ROWS - own.start).div_ceil(COLUMNS);
+        let next = source.strips.get((tile + 1) * depth..(tile + 2) * depth).unwrap_or_default();
+        let mut ahead = next.chunks(depth.div_ceil(starts.len().div_ceil(COLUMNS)));
         for (right, starts) in right.chunks(depth).zip(starts.chunks(COLUMNS)).take(needed) {
+            prefetch(ahead.next().unwrap_or_default());
             multiply(source.tile(tile), right, &mut product);
             for &(offset, Strip(mask)) in &pieces {
                 for (start, strip) in starts.iter().zip(&product) {

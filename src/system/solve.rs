@@ -126,6 +126,9 @@ pub(super) fn by_octets(
 impl Factor {
     /// Replaces right-hand sides by solutions.
     pub fn solve(&self, sides: &mut Mat<f64>) {
+        if sides.ncols() == 1 {
+            return self.solve_one(sides.col_as_slice_mut(0));
+        }
         *sides = by_octets(sides, |values| {
             vectorised(
                 #[inline(always)]
