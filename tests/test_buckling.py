@@ -77,15 +77,6 @@ def test_thick_plate_buckles_sooner_through_shear():
     )
 
 
-@pytest.mark.parametrize(("follower", "factor"), [(True, 3), (False, 4)])
-def test_ring_under_pressure(follower, factor):
-    model, part = shell(cl.Cylinder(1, 0.1, u=(0, PI / 2)), 0.005, (6, 1), nu=0)
-    for edge, normal in (("u0", "y"), ("u1", "x"), ("v0", "z"), ("v1", "z")):
-        model.symmetry(part.edge(edge), normal)
-    model.case("p").pressure(part, -1, follower=follower)
-    assert cl.buckling(model, "p").factors == approx([factor * E * 0.005**3 / 12], rel=1e-4)
-
-
 def cylinder_waves(t, length, m, n):
     """Sanders' stiffness of a cylinder of unit radius for waves (axial, hoop, radial), and the
     work of a unit axial compression."""

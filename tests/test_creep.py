@@ -3,6 +3,7 @@
 import calotte as cl
 import numpy as np
 import pytest
+from calotte._verification.creep import column
 from problems import bar
 
 TWO_TERM = cl.Razzakov(3e7, 0.2, 0.8, 0.03, 1.2, 0.01, 0.2, 0.02, density=2.5, alpha=1e-5)
@@ -105,61 +106,6 @@ def test_layers_of_two_ages_against_a_direct_integration():
     # The mean stress is -5 MPa, and both concretes have the same strain. Shrinkage is biaxial.
     stress = np.linalg.solve(old + new, (gap - gap[0]) / (1 - 0.2) - 1e7 * new.sum(axis=1))
     assert state.at(part.point(0.5, 0.1)).stress("top").s11 == pytest.approx(stress[-1], rel=2e-3)
-
-
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize(
-    ("share", "thrust", "moment"),
-    [
-        (0, [34.9484, 39.7475, 40.2815], [-1.0708, -1.0418, -1.0146]),
-        (0.5, [34.9484, 37.1768, 37.3920], [-1.0708, -1.0799, -1.0783]),
-    ],
-)
-def test_dome_on_its_ring(method, share, thrust, moment):
-    shell, ring_law = (cl.Razzakov(3e7, 0.2, 0.8 * k, 0.03, 1.2 * k, 0.01) for k in (1, share))
-    model, edge = cl.Model(), np.radians(55)
-    dome = model.add_shell(
-        cl.Sphere(25, u=(0, np.pi / 2), v=(edge, np.pi / 2)), cl.Section(shell, 0.08)
-    )
-    ring = model.add_rib(dome.edge("v0"), ring_law, 0.4, 0.5, up="z")
-    model.fix(dome.edge("v0"), "z")
-    model.symmetry(dome.edge("u0"), "y")
-    model.symmetry(dome.edge("u1"), "x")
-    model.case("dead").traction(dome, (0, 0, -4))
-    history = cl.creep(model, {"dead": 0}, [0, 100, 1e4], method=method)
-    assert history.values(ring, "N") / (25 * np.cos(edge)) == pytest.approx(thrust, rel=5e-3)
-    assert -history.values(dome.point(0.5, edge), "M22") == pytest.approx(moment, rel=5e-3)
-
-
-def column(law, share, element=None):
-    model = cl.Model()
-    part = model.add_shell(cl.Plate(1, 0.05), cl.Section(law, 0.01), (4, 1), element=element)
-    model.fix(part.edge("u0"), "xyz")
-    model.fix(part.edge("u1"), "z")
-    model.case("axial").line_load(part.edge("u1"), (-share * np.pi**2 * law.E * 1e-6 / 12, 0, 0))
-    return model, part, cl.Imperfection(lambda x, y, z: 1e-6 * np.sin(np.pi * x))
-
-
-@pytest.mark.parametrize(
-    ("law", "share", "times", "expected"),
-    [
-        (OLD, 0.2, [0, 30, 100, 300, 1000], [1.25, 1.446676, 1.833132, 2.535914, 3.174184]),
-        (OLD, 0.289464, [0, 100, 1000], [1.407388, 2.674038, 14.073883]),
-        (OLD, 0.4, [0, 30, 100, 300, 1000], [1.666667, 2.470121, 4.980217, 21.274684, 1314.469]),
-        (
-            cl.Rzhanitsyn(3312.6, 0, 0.026945, 4.5e-5, 0.05),
-            0.1,
-            [1, 100, 1e4],
-            [1.274837, 1.438554, 2.305962],
-        ),
-    ],
-)
-def test_imperfect_strip(law, share, times, expected):
-    model, part, bow = column(law, share)
-    history = cl.creep(model, {"axial": 0}, times, large_displacement=True, imperfection=bow)
-    assert 1 + history.values(part.point(0.5, 0.025), "uz") / 1e-6 == pytest.approx(
-        expected, rel=1e-2
-    )
 
 
 def test_critical_time_and_load_of_the_strip():

@@ -180,32 +180,6 @@ def test_codes_agree_with_structuralcodes(fck, humidity, size, cement, t0, days)
     )
 
 
-def test_tendon_forces_of_prokopovich_and_reksha():
-    def compliance(t, s):
-        fast = 0.3 * -np.expm1(-0.06 * (t - s)) + 0.5 * -np.expm1(-0.04 * (t - s))
-        creep = (1 + 204 / s) * fast + 2.7 * (np.exp(-0.002 * s) - np.exp(-0.002 * t))
-        return 1 / (3.45e5 * (1 - 0.484 * np.exp(-0.04 * s))) + 1e-6 * creep
-
-    law, ages = cl.Viscoelastic(compliance, 0.2), [28, 32, 40, 60, 90, 150, 300, 600, 1000]
-    matrix = cl.creep_matrix(law, ages)
-    assert matrix[8] == pytest.approx(
-        [0.144, 0.367, 0.524, 0.461, 0.371, 0.362, 0.34, 0.245, 1.407], abs=0.011
-    )
-    assert [matrix[2, 2], matrix[7, 7]] == pytest.approx([1.3116, 1.4986], abs=1e-4)
-    data = (
-        [[0.21256, 0.14057, 0.014705], [0.14057, 0.29042, 0.000994], [0.014705, 0.000994, 0.68006]],
-        [20008, 42310, 66378],
-        2400 / np.array([1.1 * 1.8e6, 15.8 * 1.6e6, 10.5 * 1.6e6]),
-    )
-    for substeps, loaded, total in (
-        (1, [195.38, 5301.78, 5442.45], [9966.32, 149750.97, 99886.04]),
-        (60, [195.32, 5300.57, 5440.58], [9966.33, 149751.05, 99886.10]),
-    ):
-        for initial, expected in ((None, loaded), ([1e4, 1.5e5, 1e5], total)):
-            found = cl.tendon_forces(law, ages, *data, initial=initial, substeps=substeps)
-            assert found[-1] == pytest.approx(expected, abs=0.01)
-
-
 def history_of(law, loads=None, times=(100,), **options):
     return cl.creep(
         bar(cl.Section(law, 0.1), force=0.1)[0], loads or {"force": 28}, times, **options

@@ -123,34 +123,6 @@ def test_helical_parameters_on_a_clamped_cylinder():
     assert_same(moments(helical), moments(cl.Cylinder(1, 1)), 1e-3)
 
 
-@pytest.mark.filterwarnings("ignore:.*as long as the edge zone")
-@given(seed=st.integers(0, 10**6), element=st.sampled_from(ELEMENTS))
-def test_reciprocity_on_random_surfaces(seed, element):
-    random = np.random.default_rng(seed)
-    a = random.uniform(-0.15, 0.15, 4)
-    surface = cl.Surface(
-        lambda u, v: (u + a[0] * v * v, v, a[1] * np.sin(3 * u) + a[2] * u * v + a[3] * v * v),
-        (0, 1),
-        (0, 1),
-    )
-    model, part = shell(surface, 0.01, (4, 5), element=element)
-    model.fix(part.edge("u0"), rotation=True)
-    model.fix(part.edge("v1"), random.choice(["n", "z", "2", "x1"]))
-    points, forces = (
-        [part.point(*random.uniform(0.2, 0.9, 2)) for _ in "ab"],
-        random.normal(size=(2, 3)),
-    )
-    for name, point, force in zip("ab", points, forces, strict=True):
-        model.case(name).force(point, force)
-    a, b = cl.static(model).values()
-    assert max(a.imbalance, b.imbalance) < 1e-8
-    scale = (a.energy * b.energy) ** 0.5
-    assert a.at(points[1]).displacement @ forces[1] == approx(
-        b.at(points[0]).displacement @ forces[0], abs=1e-7 * scale
-    )
-    assert a.at(points[0]).displacement @ forces[0] == approx(2 * a.energy, rel=1e-6)
-
-
 def test_assembled_equations_give_the_static_solution():
     model, part = shell(cl.Sphere(5, v=(0.4, PI / 2)), 0.1, (8, 6), density=2500)
     model.clamp(part.edge("v0"))

@@ -47,17 +47,6 @@ def test_cantilever_under_a_tip_force(element):
         assert_quadratic(state)
 
 
-def test_hemisphere():
-    model, part = hemisphere_model((10, 10), force=400)
-    path = cl.nonlinear(model, "pinch", SHARES)
-    assert [state.at(part.point(0, 0)).ux for state in path] == approx(
-        [0.855, 1.499, 2.596, 3.406, 3.816, 4.067], rel=0.01
-    )
-    assert [-state.at(part.point(PI / 2, 0)).uy for state in path] == approx(
-        [0.955, 1.840, 3.833, 5.902, 7.234, 8.178], rel=0.01
-    )
-
-
 def hinged_roof(thickness, element=None):
     surface = cl.Surface(lambda x, a: (x, 2540 * np.sin(a), 2540 * np.cos(a)), (0, 254), (0, 0.1))
     model, part = shell(surface, thickness, (3, 3), E=3102.75, element=element)
@@ -154,23 +143,6 @@ def test_a_rib_and_a_joint_follow_the_elastica():
     (state,) = cl.nonlinear(model, "P")
     assert state.at(rib).displacement[-1] == approx([-3.286, 0, 6.698], rel=2e-3, abs=1e-3)
     assert_quadratic(state)
-
-
-def test_gureeva_2022_arch():
-    radius = 3.381 + 0.00476 / 2
-    surface = cl.Surface(
-        lambda a, y: (radius * np.sin(a), y, radius * np.cos(a)), (0, 0.128), (0, 0.0127)
-    )
-    model, part = shell(surface, 0.00476, (8, 1), E=70e9, nu=0.2)
-    model.symmetry(part.edge("u0"), "x")
-    model.symmetry(part.edge("v0"), "y")
-    model.clamp(part.edge("u1"))
-    model.case("P").line_load(part.edge("u0"), (0, 0, -1 / 2 / 0.0254))
-    path = cl.arc_length(model, "P", stop=lambda state: state.at(part.point(0, 0)).uz < -0.04)
-    assert [state.factor for state in path.limit_points] == approx([153.62, 64.24], rel=5e-3)
-    assert [-state.at(part.point(0, 0)).uz for state in path.limit_points] == approx(
-        [9.759e-3, 34.27e-3], rel=1e-2
-    )
 
 
 def test_pressure_follows_a_cantilever_unless_told_not_to():

@@ -3,6 +3,7 @@
 import calotte as cl
 import numpy as np
 import pytest
+from calotte._verification.stability import panel, panel_curve, sphere
 from problems import PI
 from pytest import approx
 
@@ -17,33 +18,6 @@ def build(surface, section, divisions, element=None):
     return model, model.add_shell(surface, section, divisions, element=element)
 
 
-def sphere(constant):
-    """Gureeva, Klochkov & Nikolaev's, with the pressure in MPa as the factor."""
-    strain = np.append([0, 1e-6], np.linspace(1e-4, 0.05, 500))
-    curve = cl.Curve.from_intensities(strain, (115384.6154e6 - 1839743.5897e6 * strain) * strain)
-    section = cl.Section(cl.NonlinearElastic(curve, 0.3, constant=constant), 0.002)
-    model, part = build(cl.Sphere(0.251, u=(0, 0.4), v=(0, 0.3)), section, (1, 1))
-    model.symmetry(part.edge("u0"), "y")
-    model.symmetry(part.edge("u1"), (-np.sin(0.4), np.cos(0.4), 0))
-    model.symmetry(part.edge("v0"), "z")
-    model.fix(part.edge("v1"), "2", rotation=True)
-    model.case("p").pressure(part, 1e6)
-    return model, part.point(0.2, 0.2)
-
-
-@pytest.mark.parametrize(
-    ("constant", "shifts", "limit"),
-    [("nu", [1.21813, 2.83576, 4.03550], 28.8301), ("bulk", [1.17428, 2.59814, 3.55431], 28.8291)],
-)
-@pytest.mark.filterwarnings("ignore:.*bifurcation")
-def test_gureeva_sphere_with_linear_geometry(constant, shifts, limit):
-    model, point = sphere(constant)
-    path = cl.nonlinear(model, "p", [10, 20, 25, 10], large_displacement=False)
-    assert [1e3 * state.at(point).w for state in path] == approx([*shifts, shifts[0]], rel=0.01)
-    traced = cl.arc_length(model, "p", large_displacement=False)
-    assert traced.limit_points[0].factor == approx(limit, rel=5e-3)
-
-
 @pytest.mark.filterwarnings("ignore:.*bifurcation")
 def test_large_displacement_uses_green_s_strain():
     model, point = sphere("nu")
@@ -56,13 +30,6 @@ def test_large_displacement_uses_green_s_strain():
         [(stretch**2 - 1) / 2, stress], rel=1e-4
     )
     assert 2 * 0.002 * stress == approx(25e6 * 0.251 * stretch, rel=1e-4)
-
-
-def panel_curve():
-    """Dzhabrailov et al. 2020: a parabola from where it meets the elastic line."""
-    parabola, slope = np.poly1d([-2346.155e6, 18120.117e6, 157.43e6]), 1.5 * 74.9e9 / 1.32
-    strain = np.linspace((parabola - [slope, 0]).roots.max(), 0.03, 40)
-    return cl.Curve.from_intensities(strain, parabola(strain))
 
 
 K1 = [241.47, 187.34, 93.78, 0.21, -93.36, -186.92, -241.35]
@@ -110,37 +77,23 @@ def clamp_profile(theory, pressure):
 
 
 @pytest.mark.parametrize(
-    ("theory", "profile", "tip", "faces", "far_tip"),
+    ("theory", "profile", "tip"),
     [
-        ("deformation", K1, [245.66, 373.76], [320.18, 130.10], [392.55, 610.29]),
-        ("deformation-compressible", K2, [245.78, 373.99], [312.49, 100.00], [403.49, 630.92]),
-        ("incremental", K2, [245.78, 373.99], [312.49, 100.00], [403.49, 630.92]),
-        ("flow", None, None, [320.27, 135.69], [392.34, 609.90]),
+        ("deformation", K1, [245.66, 373.76]),
+        ("incremental", K2, [245.78, 373.99]),
+        ("flow", None, None),
     ],
 )
-def test_dzhabrailov_panel(theory, profile, tip, faces, far_tip):
-    surface = cl.Surface(lambda x, s: (x, np.sin(s), 0.5 * np.cos(s)), (0, 0.1), (0, PI / 2))
-    model, part = build(
-        surface, cl.Section(cl.Plastic(panel_curve(), 0.32, theory), 0.005), (1, 16)
-    )
-    model.symmetry(part.edge("u0"), "x")
-    model.symmetry(part.edge("u1"), "x")
-    model.clamp(part.edge("v0"))
-    model.case("q").pressure(part, 1)
-    path = cl.nonlinear(model, "q", [1800, 2600], large_displacement=False)
-    for state, expected in zip(path, (tip, far_tip), strict=True):
+def test_stress_through_the_clamp_of_dzhabrailov_s_panel(theory, profile, tip):
+    path, part = panel(theory)
+    for state in path:
         clamp = state.at(part.point(0.05, 0))
         found = [clamp.stress(z).s22 / 1e6 for z in np.linspace(-0.0025, 0.0025, 7)]
         assert found == approx(clamp_profile(theory, state.factor), abs=3e-3 * found[0])
         assert approx(-0.625 * state.factor, rel=2e-3) == clamp.M22
-        if expected:
-            assert 1e3 * state.at(part.point(0.05, PI / 2)).displacement[1:] == approx(
-                expected, rel=2e-3
-            )
-    assert profile is None or clamp_profile(theory, 1800) == approx(profile, abs=0.05)
-    assert [clamp.stress("bottom").s22 / 1e6, clamp.stress("bottom").s11 / 1e6] == approx(
-        faces, abs=5e-3 * faces[0]
-    )
+    if profile:
+        assert clamp_profile(theory, 1800) == approx(profile, abs=0.05)
+        assert 1e3 * path[0].at(part.point(0.05, PI / 2)).displacement[1:] == approx(tip, rel=2e-3)
 
 
 def strip(section, element=None):

@@ -173,6 +173,10 @@ def test_bad_tendons():
         model.add_tie(part.point(0, 0), part.point(0, 0), STEEL, 1e-4)
     with pytest.raises(cl.ModelError, match="from 0 to 1"):
         model.add_tendon(part.line(v=0.1), STEEL, 1e-4, friction=19)
+    with pytest.raises(cl.ModelError, match="Check its unit"):
+        model.add_tendon(part.line(v=0.1), STEEL, 1500)
+    with pytest.raises(cl.ModelError, match="Check its unit"):
+        model.add_tie(part.point(0, 0), part.point(0, 0.1), STEEL, 140)
     with pytest.warns(cl.CalotteWarning, match="unit of offset"):
         beam(offset=-100)
     with pytest.raises(cl.ModelError, match="another model"):

@@ -1,4 +1,4 @@
-"""``python -m calotte tank``: analyse a water tank, print its key figures and save a diagram."""
+"""Calotte's commands."""
 
 import argparse
 
@@ -36,10 +36,20 @@ def _tank(picture: str) -> None:
 
 def _main() -> None:
     parser = argparse.ArgumentParser(prog="python -m calotte", description=__doc__)
-    tank = parser.add_subparsers(dest="command", required=True).add_parser("tank")
+    commands = parser.add_subparsers(dest="command", required=True)
+    verify = commands.add_parser("verify", help="run problems with known answers; fails on a miss")
+    verify.add_argument("cases", nargs="*", help="the names in brackets; all if left out")
+    tank = commands.add_parser("tank", help="analyse a water tank, and save a diagram")
     tank.add_argument("picture", nargs="?", default="tank.png", help="where to save the diagram")
+    arguments = parser.parse_args()
+    if arguments.command == "verify":
+        from ._verification import CASES, report
+
+        for name in set(arguments.cases) - set(CASES):
+            parser.error(f"there is no case {name!r}. The cases are {', '.join(CASES)}.")
+        parser.exit(0 if report.verify(arguments.cases) else 1)
     try:
-        _tank(parser.parse_args().picture)
+        _tank(arguments.picture)
     except (OSError, ValueError) as error:
         parser.exit(1, f"{error}\n")
 

@@ -39,7 +39,11 @@ def static(model: Model, tolerance: float | None = None, *, max_unknowns: int = 
         solution, estimate = refine(description, float(tolerance), most)
     for message in solution.warnings:
         warn(message)
-    return Results(description, solution, estimate)
+    results = Results(description, solution, estimate)
+    if not any(shell.data["element"]["scalar"] for shell in description.shells):
+        for result in results.values():
+            result._check_balance()
+    return results
 
 
 def set_threads(count: int | None) -> None:

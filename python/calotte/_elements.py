@@ -50,8 +50,7 @@ class _Shell(Element):
             warn(
                 "the 12-function cubic has no twist at its nodes, so wherever the shell twists it "
                 "converges to an answer that is 3 to 10% too stiff. Use it only to compare with "
-                "its "
-                "papers; complete=True is right."
+                "its papers; complete=True is right."
             )
 
 

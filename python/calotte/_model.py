@@ -179,7 +179,7 @@ class Model:
             check_curved("line", check_place("line", line, self._parts, [1]), "ribs"),
             _materials.material("material", material),
         )
-        side = _checks.choice("side", "centre" if side == "center" else side, SIDES)
+        side = _checks.choice("side", "centre" if str(side) == "center" else side, SIDES)
         shift = offset if _checks.is_sequence(offset) else (0.0, offset)
         data = {
             "place": line._data(),
@@ -225,6 +225,8 @@ class Model:
         line = check_curved("line", check_place("line", line, self._parts, [1]), "tendons")
         thickness = max(zone.thickness[1] for zone in self._shells[line.part._index].zones)
         data = _tendons.properties(area, slip, bonded, friction, wobble, jacked_at)
+        _tendons.check_area(area, thickness * line.part._size, "that of the whole wall")
+
         return self._add_tendon(
             (line,),
             material,
@@ -251,7 +253,7 @@ class Model:
             check_curved("start", check_place("start", start, self._parts, [0]), "ties"),
             check_curved("end", check_place("end", end, self._parts, [0]), "ties"),
         )
-        data = _tendons.properties(area, slip) | {"route": _tendons.between(*ends)}
+        data = _tendons.properties(area, slip) | {"route": _tendons.between(*ends, area)}
         return self._add_tendon(ends, material, data, _name(name, "tie", self._tendons))
 
     def _add_tendon(

@@ -130,9 +130,8 @@ def solve_modes(
     if rings and not axisymmetric:
         raise ModelError(
             f"part '{rings[0]}' is a cl.Ring(), which sees only axisymmetric modes. Those with "
-            "waves "
-            "round the axis are often far lower. Use a shell or cl.Solid() to find all modes, or "
-            "ask for the axisymmetric ones alone with axisymmetric=True."
+            "waves round the axis are often far lower. Use a shell or cl.Solid() to find all "
+            "modes, or ask for the axisymmetric ones alone with axisymmetric=True."
         )
     question = {
         "case": case,

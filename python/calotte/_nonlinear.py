@@ -91,8 +91,7 @@ class _Run:
             self.fail(
                 outcome,
                 f"no equilibrium is found on the way to {target:g}. The structure probably "
-                "collapses "
-                "or snaps through there; cl.arc_length() can follow it further.",
+                "collapses or snaps through there; cl.arc_length() can follow it further.",
             )
 
     @contextmanager
@@ -110,8 +109,7 @@ class _Run:
                 warn(
                     f"the path of case {self.case!r} passes a bifurcation at a factor of "
                     f"{self.tracer.bifurcations[0]:.4g}. A real structure may buckle there, and "
-                    "states "
-                    "whose .stable is False cannot carry their load. Add an imperfection to "
+                    "states whose .stable is False cannot carry their load. Add an imperfection to "
                     "follow it."
                 )
 

@@ -195,8 +195,7 @@ class Part(Place):
                 hint = " Angles are in radians, not degrees."
             raise ModelError(
                 f"{name}={value!r} is off the surface of part '{self.name}', where {name} runs "
-                "from "
-                f"{low:.7g} to {high:.7g}.{hint}"
+                f"from {low:.7g} to {high:.7g}.{hint}"
             )
         if is_range and ends[1] - ends[0] < 5 * slack:
             raise _checks.wrong(

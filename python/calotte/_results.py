@@ -306,6 +306,14 @@ class Result(Response):
         moment = self.load_moment(centre) + self.reaction_moment(about=centre)
         return float(max(abs(force).max(), abs(moment).max() / size) / (self._force_scale or 1))
 
+    def _check_balance(self) -> None:
+        share = abs(self.load() + self.reaction()).max() / (self._force_scale or 1)
+        if share > 1e-4:
+            warn(
+                f"the loads and reactions of case {self._name!r} differ by {share:.2%}, so "
+                "round-off has spoilt the result. Look for a part that is absurdly stiff."
+            )
+
     @property
     def _force_scale(self) -> float:
         reactions = abs(np.array(self._summary["reactions"])[:, 0]).sum()

@@ -69,8 +69,7 @@ class _Record:
                 warn(
                     f"this result jumps by {jump:.4g} across the line that it was asked for on, "
                     "and one side is given: on a surface, that of the greater parameter. Pick a "
-                    "side with "
-                    "at(place, on=part.region(...))."
+                    "side with at(place, on=part.region(...))."
                 )
         return self._shaped(values)
 

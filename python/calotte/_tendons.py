@@ -60,13 +60,20 @@ def along(line: Place, offset: Scalar, thickness: float) -> Data:
     return {"line": {"place": line._data(), "offset": field.data()}}
 
 
-def between(start: Place, end: Place) -> Data:
+def check_area(area: float, most: float, meaning: str) -> None:
+    """Refuse an area that can only be in the wrong unit."""
+    if _checks.positive("area", area) > most:
+        raise _checks.wrong("area", area, f"less than {meaning}, {most:.4g}. Check its unit")
+
+
+def between(start: Place, end: Place, area: float) -> Data:
     """The straight route between two points."""
     gap = np.linalg.norm(
         start._positions(2).reshape(-1, 3)[0] - end._positions(2).reshape(-1, 3)[0]
     )
     if gap < 1e-5 * start.part._size:
         raise ModelError(f"a tie needs two points apart, but {start} and {end} coincide.")
+    check_area(area, float(gap) ** 2, "the square of the tie's length")
     return {"straight": [start._data(), end._data()]}
 
 

@@ -72,8 +72,7 @@ def refine(
         if part._is_sheet:
             raise ModelError(
                 f"part '{part.name}' is made of triangles, which tolerance= cannot refine. Leave "
-                "it "
-                "out, read result.error, and make the cells smaller."
+                "it out, read result.error, and make the cells smaller."
             )
     data = description.data()
     solution = _core.solve(data, _memory.available())
@@ -112,8 +111,7 @@ def refine(
         where = triple(found[case]["worst"], max(part._size for part in description.parts))
         warn(
             f"tolerance={tolerance:g} is not assured {reason}. The best result is given: its "
-            "error is "
-            f"about {worst:.2g}, in case {list(description.cases)[case]!r} near {where}."
+            f"error is about {worst:.2g}, in case {list(description.cases)[case]!r} near {where}."
         )
     if named := list(dict.fromkeys(point for own in estimate.singularities for point in own)):
         warn(told(named))

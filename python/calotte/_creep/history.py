@@ -96,9 +96,8 @@ class History(Series[Instant]):
 
         if not self:
             raise ModelError("the history has no states to draw.")
-        name: Any = quantity or (
-            "force" if isinstance(place, Tendon) else "N" if isinstance(place, Rib) else "w"
-        )
+        usual = "force" if isinstance(place, Tendon) else "N" if isinstance(place, Rib) else "w"
+        name: Any = usual if quantity is None else quantity
         if isinstance(place, Tendon):
             is_loss = _checks.choice("quantity", name, ("force", "loss")) == "loss"
             values = self.prestress_loss(place) if is_loss else self.tendon_force(place)

@@ -28,6 +28,9 @@ class Quantity:
     def __init__(self, name: Any, z: Any, layer: Any, axis: Any, scale: Any, unit: Any) -> None:
         self.name, self.z, self.layer, self.axis = name, z, layer, axis
         self.scale = _checks.number("scale", scale)
+        if abs(self.scale) > 1e30:
+            raise _checks.wrong("scale", scale, "a factor between units, such as 1e-6")
+
         self.unit = "" if unit is None else f" [{_checks.label('unit', unit)}]"
 
     @property

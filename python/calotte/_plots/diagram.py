@@ -178,7 +178,7 @@ def draw(
 ) -> Axes:
     """See `Plots.diagram`."""
     lines = list(line) if isinstance(line, list | tuple) and line else [line]
-    runs = []
+    runs, outline = [], _checks.flag("outline", outline)
     for each in lines:
         sample = wanted.sample(
             result,
@@ -193,7 +193,7 @@ def draw(
             np.zeros_like(sample.xyz) if isinstance(each, Tendon) else sample._raw("axes")[:, 6:]
         )
         runs.append(_Run(sample.s, sample.xyz, normals, wanted.values(sample)))
-    runs, outline = _chain(runs), _checks.flag("outline", outline)
+    runs = _chain(runs)
     drawn: Axes = common.axes(ax, size=(6.4, 5.2 if outline else 4.2))
     where = (
         str(lines[0])

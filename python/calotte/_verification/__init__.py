@@ -1,6 +1,10 @@
 """Problems with known answers, which the tests and ``python -m calotte verify`` both run."""
 
-from . import papers, published, solids, standard, triangles
+from importlib import import_module
+
 from .case import CASES
 
-__all__ = ["CASES", "papers", "published", "solids", "standard", "triangles"]
+for _name in ("standard", "papers", "published", "triangles", "solids", "stability", "creep"):
+    import_module(f".{_name}", __name__)
+
+__all__ = ["CASES"]

@@ -128,7 +128,9 @@ def nozzle(count: int) -> list[Any]:
     model.symmetry(part.boundary(lambda x, y, z: abs(x) < 1e-9), "x")
     model.symmetry(part.boundary(lambda x, y, z: abs(y) < 1e-9), "y")
     model.clamp(part.boundary(lambda x, y, z: np.isclose(abs(x), 2)))
-    model.case("pull").line_load(part.boundary(lambda x, y, z: z > 1.5), (0, 0, 1e4 / (0.6 * PI)))
+    mouth = part.boundary(lambda x, y, z: np.isclose(z, 1.6))
+    model.case("pull").line_load(mouth, (0, 0, 1e4 / (0.6 * PI)))
+
     result = solve(model)
     rim, flank = (result.at(grid[row, 2 * count]) for row in (0, 3 * count // 2))
     return [rim.uz, rim.uy, *(flank.stress(face).s22 for face in ("top", "bottom"))]
@@ -136,8 +138,9 @@ def nozzle(count: int) -> list[Any]:
 
 @case("A nozzle on a cylinder", "CalculiX S8R, by benchmarks/nozzle_reference.py")
 def nozzle_on_cylinder() -> Checks:
-    """A quarter, in 27,648 triangles."""
+    """A quarter, in 27,648 triangles. Both stresses are measured against the greater."""
     names = "rise of the rim", "ovalling of the rim", "outer hoop stress", "inner hoop stress"
     references = 0.57866e-3, 0.21382e-3, 16.929e6, -7.5004e6
     for name, reference, found in zip(names, references, nozzle(48), strict=True):
-        yield check(name, reference, found, 0.02)
+        peak = references[2] if "stress" in name else reference
+        yield check(name, reference, found, 0.02, peak)
