@@ -160,6 +160,87 @@ pub fn subtract_transposed(left: &[Strip], right: &[Octet; ROWS], out: &mut [Oct
     Arch::new().dispatch(SubtractTransposed(left, right, out));
 }
 
+struct SubtractColumns<'a>(&'a [Strip], &'a [f64], &'a mut Strip);
+
+impl WithSimd for SubtractColumns<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (block, out) in S::as_mut_simd_f64s(&mut self.2.0).0.chunks_exact_mut(3).enumerate() {
+            let mut sums = [out[0], out[1], out[2]];
+            for (strip, weight) in self.0.iter().zip(self.1) {
+                let (left, right) = (S::as_simd_f64s(&strip.0).0, simd.splat_f64s(-weight));
+                for i in 0..3 {
+                    sums[i] = simd.mul_add_e_f64s(left[3 * block + i], right, sums[i]);
+                }
+            }
+            out.copy_from_slice(&sums);
+        }
+    }
+}
+
+/// `out[i] -= sum over k of left[k][i] * weights[k]`.
+#[inline(always)]
+pub fn subtract_columns(left: &[Strip], weights: &[f64], out: &mut Strip) {
+    Arch::new().dispatch(SubtractColumns(left, weights, out));
+}
+
+struct SubtractDots<'a>(&'a [Strip], &'a Strip, &'a mut [f64]);
+
+impl WithSimd for SubtractDots<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let right = *self.1;
+        for (strip, out) in self.0.iter().zip(self.2) {
+            let mut sum = simd.splat_f64s(0.0);
+            for (a, b) in S::as_simd_f64s(&strip.0).0.iter().zip(S::as_simd_f64s(&right.0).0) {
+                sum = simd.mul_add_e_f64s(*a, *b, sum);
+            }
+            *out -= simd.reduce_sum_f64s(sum);
+        }
+    }
+}
+
+/// `out[k] -= sum over i of left[k][i] * right[i]`.
+#[inline(always)]
+pub fn subtract_dots(left: &[Strip], right: &Strip, out: &mut [f64]) {
+    Arch::new().dispatch(SubtractDots(left, right, out));
+}
+
+struct Substitute<'a>(&'a Tile, &'a [Octet; COLUMNS], &'a Octet, &'a mut [Strip]);
+
+impl WithSimd for Substitute<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(known, upper, inverses, strips) = self;
+        for part in 0..ROWS / S::F64_LANES {
+            let mut solved = [simd.splat_f64s(0.0); COLUMNS];
+            for j in 0..COLUMNS {
+                let Some(strip) = strips.get_mut(j) else { break };
+                let own = &mut S::as_mut_simd_f64s(&mut strip.0).0[part];
+                let mut sum = simd.sub_f64s(S::as_simd_f64s(&known[j].0).0[part], *own);
+                for k in 0..j {
+                    sum = simd.mul_add_e_f64s(solved[k], simd.splat_f64s(upper[k][j]), sum);
+                }
+                solved[j] = simd.mul_f64s(sum, simd.splat_f64s(-inverses[j]));
+                *own = solved[j];
+            }
+        }
+    }
+}
+
+/// For up to eight strips in turn,
+/// `strips[j] = (strips[j] - known[j] - sum over k < j of strips[k] * upper[k][j]) * inverses[j]`.
+#[inline(always)]
+pub fn substitute(known: &Tile, upper: &[Octet; COLUMNS], inverses: &Octet, strips: &mut [Strip]) {
+    Arch::new().dispatch(Substitute(known, upper, inverses, strips));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -172,6 +253,17 @@ mod tests {
         let (mut tile, mut out) = (Tile::default(), [[1.0; COLUMNS]; 5]);
         simd.vectorize(Multiply(&left, &right[..5], &mut tile));
         simd.vectorize(SubtractTransposed(&left, &right, &mut out));
+        let (mut strip, mut dots, mut solved) = (Strip::ZERO, [0.0; 5], left.clone());
+        simd.vectorize(SubtractColumns(&left, &right[2], &mut strip));
+        simd.vectorize(SubtractDots(&left, &left[1], &mut dots));
+        let upper = right.first_chunk().unwrap();
+        simd.vectorize(Substitute(&tile, upper, &[0.5; COLUMNS], &mut solved));
+        for (i, j) in (0..ROWS).flat_map(|i| (0..5).map(move |j| (i, j))) {
+            assert_eq!(-strip.0[i], (0..5).map(|k| left[k].0[i] * right[2][k]).sum::<f64>());
+            assert_eq!(-dots[j], left[j].dot(&left[1]));
+            let earlier: f64 = (0..j).map(|k| solved[k].0[i] * upper[k][j]).sum();
+            assert_eq!(2.0 * solved[j].0[i] + earlier, left[j].0[i] - tile[j].0[i]);
+        }
         for (i, j) in (0..ROWS).flat_map(|i| (0..COLUMNS).map(move |j| (i, j))) {
             assert_eq!(tile[j].0[i], (0..5).map(|k| left[k].0[i] * right[k][j]).sum::<f64>());
             assert_eq!(

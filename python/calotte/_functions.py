@@ -22,21 +22,22 @@ Scalar = float | Callable[..., Any]
 VectorValue = Sequence[Scalar] | Array | Callable[..., Any]
 
 
-def call(name: str, function: Callable[..., Any], count: int, **arguments: Array) -> Array:
-    """Evaluate a function with `count` components. The result has them along its first axis."""
-    arrays = np.broadcast_arrays(*arguments.values())
-    flat, size = [array.flatten() for array in arrays], arrays[0].size
-    signature = f"({', '.join(arguments)})"
+class Function:
+    """A user's function with `count` components, which come back along the first axis."""
 
-    def evaluate(points: list[Array], *, singly: bool = False) -> Array:
+    def __init__(self, name: str, function: Callable[..., Any], count: int) -> None:
+        self._name, self._function, self._count = name, function, count
+        self._takes_arrays = False
+
+    def _evaluate(self, names: str, points: Array, *, singly: bool = False) -> Array:
+        count = self._count
         try:
-            with np.errstate(all="ignore"):
-                if singly:
-                    result = np.array([function(*at) for at in zip(*points, strict=True)]).T
-                else:
-                    result = function(*(array.copy() for array in points))
+            if singly:
+                result = np.array([self._function(*at) for at in points.T]).T
+            else:
+                result = self._function(*points.copy())
         except Exception as error:
-            raise ModelError(f"{name} failed as a function of {signature}: {error!r}.") from error
+            raise ModelError(f"{self._name} failed as a function of {names}: {error!r}.") from error
         with contextlib.suppress(TypeError, ValueError):
             parts = [
                 np.ma.filled(own, 0) if hasattr(own, "mask") else np.asarray(own)
@@ -45,39 +46,51 @@ def call(name: str, function: Callable[..., Any], count: int, **arguments: Array
             if len(parts) == count and all(
                 part.dtype.kind in "biuf" and part.ndim < 2 for part in parts
             ):
-                table = np.empty((count, len(points[0])))
-                for row, part in zip(table, parts, strict=True):
-                    row[:] = part
+                table = np.empty((count, points.shape[1]))
+                for k, part in enumerate(parts):
+                    table[k] = part
                 return table
         wanted = "one real number" if count == 1 else f"{count} real numbers"
-        raise ModelError(f"{name} must return {wanted} for each {signature}, as arrays or scalars.")
-
-    # A function written for single numbers either fails on arrays, or mixes the points up, as
-    # np.max and np.linalg.norm do. Then a point alone gives another value.
-    try:
-        values = evaluate(flat)
-        checked = [0, size // 3, size - 1] * (size > 1)
-        alone = [evaluate([a[k : k + 1] for a in flat])[:, 0] for k in checked]
-        with np.errstate(all="ignore"):
-            mixes = (
-                size > 1
-                and (abs(np.transpose(alone) - values[:, checked]) > 1e-9 * abs(values).max()).any()
-            )
-    except ModelError as error:
-        try:
-            values, mixes = evaluate(flat, singly=True), False
-        except ModelError:
-            raise error from error.__cause__
-    if mixes:
-        values = evaluate(flat, singly=True)
-    if not (abs(values) < 1e150).all():
-        point = int((~(abs(values) < 1e150)).any(axis=0).argmax())
-        where = ", ".join(f"{array[point]:.6g}" for array in flat)
         raise ModelError(
-            f"{name} gives NaN or infinity at {signature} = ({where}). It must be finite over the "
-            "whole range, ends included."
+            f"{self._name} must return {wanted} for each {names}, as arrays or scalars."
         )
-    return values.reshape(count, *arrays[0].shape)
+
+    def _values(self, names: str, points: Array) -> Array:
+        # A function written for single numbers either fails on arrays, or mixes the points up, as
+        # np.max and np.linalg.norm do. Then a point alone gives another value.
+        size = points.shape[1]
+        try:
+            values = self._evaluate(names, points)
+            if self._takes_arrays or size < 2:
+                return values
+            checked = [0, size // 3, size - 1]
+            alone = np.hstack([self._evaluate(names, points[:, k : k + 1]) for k in checked])
+        except ModelError as error:
+            try:
+                return self._evaluate(names, points, singly=True)
+            except ModelError:
+                raise error from error.__cause__
+        if (abs(alone - values[:, checked]) > 1e-9 * abs(values).max()).any():
+            return self._evaluate(names, points, singly=True)
+        self._takes_arrays = size > 1000 and bool((alone[:, 0] != alone[:, 1]).any())
+        return values
+
+    def __call__(self, **arguments: Array) -> Array:
+        shape, names = np.broadcast(*arguments.values()).shape, f"({', '.join(arguments)})"
+        grids = np.empty((len(arguments), *shape))
+        for k, array in enumerate(arguments.values()):
+            grids[k] = array
+        points = grids.reshape(len(arguments), -1)
+        with np.errstate(all="ignore"):
+            values = self._values(names, points)
+        if not abs(values).max(initial=0) < 1e150:
+            point = int((~(abs(values) < 1e150)).any(axis=0).argmax())
+            where = ", ".join(f"{x:.6g}" for x in points[:, point])
+            raise ModelError(
+                f"{self._name} gives NaN or infinity at {names} = ({where}). It must be finite "
+                "over the whole range, ends included."
+            )
+        return values.reshape(self._count, *shape)
 
 
 def _function(values: Sequence[tuple[str, Any, int]]) -> Callable[[Array], Array] | list[float]:
@@ -93,15 +106,12 @@ def _function(values: Sequence[tuple[str, Any, int]]) -> Callable[[Array], Array
     if not any(callable(value) for _, value, _ in entries):
         return [value for _, value, _ in entries]
 
+    functions = [Function(name, f, count) if callable(f) else f for name, f, count in entries]
+
     def sample(positions: Array) -> Array:
         x, y, z = np.moveaxis(positions, -1, 0)
         return np.concatenate(
-            [
-                call(name, value, count, x=x, y=y, z=z)
-                if callable(value)
-                else np.full((1, *x.shape), value)
-                for name, value, count in entries
-            ]
+            [f(x=x, y=y, z=z) if callable(f) else np.full((1, *x.shape), f) for f in functions]
         )
 
     return sample

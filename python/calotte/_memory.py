@@ -2,6 +2,8 @@
 
 import os
 import sys
+import time
+from functools import lru_cache
 
 
 def _read(path: str, key: str = "") -> float:
@@ -15,6 +17,11 @@ def _read(path: str, key: str = "") -> float:
 
 def available() -> float:
     """Free bytes, within any limit on the process or its container."""
+    return _measure(int(2 * time.monotonic()))
+
+
+@lru_cache(1)
+def _measure(half_second: int) -> float:
     if sys.platform == "win32":
         import ctypes
 

@@ -10,7 +10,7 @@ from . import _checks
 from ._checks import Array, Data, Interval
 from ._errors import ModelError
 from ._materials import Material
-from ._series import Span, spread
+from ._series import Span, evenly, spread
 from ._surface import Surface
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Place:
     @property
     def _is_pole(self) -> bool:
         surface = self.part.surface
-        return any(
+        return any(map(any, surface._data["poles"])) and any(
             pole and self._span[axis] == (whole[end], whole[end])
             for axis, whole in enumerate((surface.u, surface.v))
             for end, pole in enumerate(surface._data["poles"][axis])
@@ -69,7 +69,8 @@ class Place:
 
     def _grid(self, count: int, inset: float = 0.0) -> tuple[Array, Array]:
         """Evenly spaced parameters along each side that has a length."""
-        shares = np.linspace(inset, 1 - inset, count)
+        shares = evenly(count, inset)
+
         u, v = (
             spread(side, shares) if side[1] > side[0] else np.array(side[:1]) for side in self._span
         )

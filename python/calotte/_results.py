@@ -307,7 +307,8 @@ class Result(Response):
         return float(max(abs(force).max(), abs(moment).max() / size) / (self._force_scale or 1))
 
     def _check_balance(self) -> None:
-        share = abs(self.load() + self.reaction()).max() / (self._force_scale or 1)
+        forces = [self._summary["load"][0], *(force for force, _ in self._summary["reactions"])]
+        share = max(abs(sum(own)) for own in zip(*forces, strict=True)) / (self._force_scale or 1)
         if share > 1e-4:
             warn(
                 f"the loads and reactions of case {self._name!r} differ by {share:.2%}, so "
@@ -316,7 +317,7 @@ class Result(Response):
 
     @property
     def _force_scale(self) -> float:
-        reactions = abs(np.array(self._summary["reactions"])[:, 0]).sum()
+        reactions = sum(abs(x) for force, _ in self._summary["reactions"] for x in force)
         return float(max(self._summary["load_size"], reactions))
 
     def _totals(self) -> dict[str, str]:

@@ -213,7 +213,7 @@ class Section:
             *(layer.material for layer in self._layers),
             *(own for own, _ in self._smeared),
         )
-        extremes = float(np.nanmin(total)), float(np.nanmax(total))
+        extremes = float(np.fmin.reduce(total)), float(np.fmax.reduce(total))
         if extremes[1] > 15 and any(getattr(own, "_IS_SI", False) for own in materials):
             raise _checks.wrong(
                 "thickness",

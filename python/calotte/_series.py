@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._checks import Array, Data, Interval
+from ._checks import Array, Data, Interval, read_only
 
 Span = tuple[Interval, Interval]
 
@@ -26,6 +26,12 @@ def lobatto(count: int) -> tuple[Array, Array]:
     matrix[[0, -1]] /= 2
     matrix[:, [0, -1]] /= 2
     return (1 + np.sin(np.pi * (k - degree / 2) / degree)) / 2, matrix
+
+
+@cache
+def evenly(count: int, inset: float) -> Array:
+    """Evenly spaced shares, from `inset` to 1 - `inset`."""
+    return read_only(np.linspace(inset, 1 - inset, count))
 
 
 def spread(interval: Interval, shares: Array) -> Array:

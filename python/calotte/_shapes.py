@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._checks import TURN, Array, Interval, positive
 from ._errors import ModelError
-from ._functions import call
+from ._functions import Function
 from ._spline import Spline
 from ._surface import Surface
 
@@ -173,7 +173,7 @@ def _curve(
     """A plane curve from a function or from points, with its range and any known joints."""
     if callable(curve):
         return (
-            lambda t: call(name, curve, 2, **{parameter: t}),
+            lambda t: Function(name, curve, 2)(**{parameter: t}),
             _checks.interval(parameter, given),
             None,
         )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _capture, _checks, _core
 from ._checks import TURN, Array, Interval
 from ._errors import ModelError
-from ._functions import call
+from ._functions import Function
 from ._series import Field, Panel, Sampler
 
 
@@ -42,8 +42,10 @@ class Surface:
     ) -> None:
         """Sample `f`. `pieces` are the borders of smooth pieces, where they are known."""
 
+        function = Function(name, f, 3)
+
         def sample(u: Array, v: Array) -> Array:
-            return call(name, f, 3, u=u[:, :, None], v=v[:, None, :])
+            return function(u=u[:, :, None], v=v[:, None, :])
 
         if pieces is None:
             _refuse_degrees(sample, u, v)

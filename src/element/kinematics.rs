@@ -3,7 +3,7 @@
 use nalgebra::Matrix3;
 
 use crate::basis::{Density, Jet, slot};
-use crate::dense::{Octet, Strip, Tile, multiply};
+use crate::dense::{Octet, Strip, Tile, multiply, subtract_dots};
 use crate::geometry::{Frame, Vec3};
 use crate::section::{Modulus, Strain};
 
@@ -116,10 +116,8 @@ impl Rates {
     #[inline(always)]
     pub fn strain(&self, variables: &Strip) -> Strain {
         let mut strain = [0.0; 8];
-        for row in 0..8 {
-            strain[row] = self.0[row].dot(variables);
-        }
-        strain.into()
+        subtract_dots(&self.0, variables, &mut strain);
+        -Strain::from(strain)
     }
 
     /// The work of section forces on each variable.

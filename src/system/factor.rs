@@ -12,7 +12,10 @@ use rayon::prelude::*;
 
 use super::panels::Panel;
 use super::{BlockMatrix, Panels};
-use crate::dense::{COLUMNS, Octet, ROWS, Strip, Tile, multiply, prefetch, scaled, vectorised};
+use crate::dense::{
+    COLUMNS, Octet, ROWS, Strip, Tile, multiply, prefetch, scaled, substitute, subtract_columns,
+    vectorised,
+};
 use crate::error::{Interrupt, Result};
 
 /// The tiles of a panel that one task works on.
@@ -179,7 +182,9 @@ impl Elimination<'_> {
         });
 
         let mut triangle = Triangle {
-            scaled: vec![[0.0; COLUMNS]; width.div_ceil(COLUMNS) * width],
+            scaled: vec![[0.0; COLUMNS]; width.div_ceil(COLUMNS) * width + COLUMNS],
+            inverses: vec![[0.0; COLUMNS]; width.div_ceil(COLUMNS)],
+
             pivots: vec![0.0; width],
         };
         let (top, below) = strips.split_at_mut(width.div_ceil(ROWS) * width);
@@ -189,12 +194,12 @@ impl Elimination<'_> {
                 || triangle.extend(tile * ROWS, strips),
             );
         }
-        below.par_chunks_mut(width).with_min_len(BAND / 2).for_each(|strips| {
-            vectorised(
-                #[inline(always)]
-                || triangle.substitute(strips, width),
-            );
-        });
+        below
+            .par_chunks_mut(width)
+            .with_min_len(BAND / 2)
+            .for_each_init(Tile::default, |product, strips| {
+                triangle.substitute(strips, width, product)
+            });
         Columns { strips, pivots: triangle.pivots }
     }
 
@@ -289,65 +294,49 @@ fn update(
 struct Triangle {
     /// `L D`, by octet of rows and then by column.
     scaled: Vec<Octet>,
+    inverses: Vec<Octet>,
+
     pivots: Vec<f64>,
 }
 
 impl Triangle {
-    /// Takes from an octet of a tile's columns what the columns before it contribute.
-    #[inline(always)]
-    fn reduce(&self, strips: &mut [Strip], first: usize) {
-        let mut product = Tile::default();
-        multiply(
-            &strips[..first],
-            &self.scaled[first / COLUMNS * self.pivots.len()..],
-            &mut product,
-        );
-        for (strip, sum) in strips[first..].iter_mut().zip(&product) {
-            strip.add_scaled(sum, -1.0);
-        }
-    }
-
-    /// A column of `L D`, once its octet is reduced and the columns before it are those of L.
-    #[inline(always)]
-    fn column(&self, strips: &[Strip], column: usize) -> Strip {
-        let (mut strip, rows) =
-            (strips[column], &self.scaled[column / COLUMNS * self.pivots.len()..]);
-        for k in column - column % COLUMNS..column {
-            strip.add_scaled(&strips[k], -rows[k][column % COLUMNS]);
-        }
-        strip
-    }
-
     /// Turns the first `count` columns of a tile that lies below them into columns of L.
-    #[inline(always)]
-    fn substitute(&self, strips: &mut [Strip], count: usize) {
-        for column in 0..count {
-            if column % COLUMNS == 0 {
-                self.reduce(strips, column);
+    fn substitute(&self, strips: &mut [Strip], count: usize, product: &mut Tile) {
+        for (octet, first) in (0..count).step_by(COLUMNS).enumerate() {
+            let (earlier, own) = strips[..count].split_at_mut(first);
+            let rows = &self.scaled[octet * self.pivots.len()..];
+            multiply(earlier, rows, product);
+            if let Some(upper) = rows[first..].first_chunk() {
+                substitute(product, upper, &self.inverses[octet], own);
             }
-            let strip = self.column(strips, column);
-            strips[column].0 = scaled(strip.0, 1.0 / self.pivots[column]);
         }
     }
 
     /// Factorises the tile whose first row is `top`, which meets the diagonal.
     #[inline(always)]
     fn extend(&mut self, top: usize, strips: &mut [Strip]) {
-        let width = self.pivots.len();
-        self.substitute(strips, top);
+        let (width, mut product) = (self.pivots.len(), Tile::default());
+        self.substitute(strips, top, &mut product);
         for column in top..width.min(top + ROWS) {
             let (octet, base) = ((column - top) / COLUMNS, column / COLUMNS * width);
-            if column % COLUMNS == 0 {
+            let (first, own) = (column - column % COLUMNS, column % COLUMNS);
+            if own == 0 {
                 for k in 0..column {
                     self.scaled[base + k] = scaled(*strips[k].octet(octet), self.pivots[k]);
                 }
-                self.reduce(strips, column);
+                multiply(&strips[..first], &self.scaled[base..], &mut product);
             }
-            let mut strip = self.column(strips, column);
-            self.pivots[column] = strip.0[column - top];
-            strip.0[..=column - top].fill(0.0);
+            let (mut strip, mut weights) = (strips[column], [0.0; COLUMNS]);
+            (0..own).for_each(|k| weights[k] = self.scaled[base + first + k][own]);
+            strip.add_scaled(&product[own], -1.0);
+            subtract_columns(&strips[first..column], &weights, &mut strip);
+            let pivot = strip.0[column - top];
+            (self.pivots[column], self.inverses[column / COLUMNS][own]) = (pivot, 1.0 / pivot);
+            for i in 0..ROWS {
+                strip.0[i] = if i > column - top { strip.0[i] } else { 0.0 };
+            }
             self.scaled[base + column] = *strip.octet(octet);
-            strips[column].0 = scaled(strip.0, 1.0 / self.pivots[column]);
+            strips[column].0 = scaled(strip.0, 1.0 / pivot);
         }
     }
 }

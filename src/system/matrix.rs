@@ -82,27 +82,29 @@ impl BlockMatrix {
     }
 
     pub fn add(&mut self, links: &[Link], local: &Mat<f64>) {
-        let mut rows: Vec<(usize, usize, f64)> = Vec::with_capacity(links.len());
-        let mut rest = links;
-        while let Some((_, first)) = rest.first() {
-            let block = first.block as usize;
+        // A run of links has consecutive equations in one block.
+        let follows = |a: &Link, b: &Link| a.1.block == b.1.block && a.1.offset + 1 == b.1.offset;
+        let (runs, mut rows): (Vec<&[Link]>, _) = (links.chunk_by(follows).collect(), Vec::new());
+        let mut rest = &runs[..];
+        while let Some(first) = rest.first() {
+            let block = first[0].1.block as usize;
             let (column, mut k) = (&self.pattern.columns[block], 0);
             rows.clear();
-            for (local, term) in rest {
-                while column[k].0 < term.block as usize {
-                    k += 1;
-                }
-                rows.push((*local, column[k].1 + term.offset as usize, term.weight));
-            }
+            rows.extend(rest.iter().map(|run| {
+                k += column[k..].iter().take_while(|row| row.0 < run[0].1.block as usize).count();
+                column[k].1 + run[0].1.offset as usize
+            }));
             let (own, later) =
-                rest.split_at(rest.partition_point(|link| link.1.block == first.block));
+                rest.split_at(rest.partition_point(|run| run[0].1.block as usize == block));
             let height = self.pattern.heights[block];
-            for (j, term) in own {
-                let target = &mut self.values
-                    [self.pattern.strips[block] + term.offset as usize * height..][..height];
-                let source = local.col_as_slice(*j);
-                for &(i, row, weight) in &rows {
-                    target[row] += source[i] * weight * term.weight;
+            let strip = &mut self.values[self.pattern.strips[block]..];
+            for (j, term) in own.iter().copied().flatten() {
+                let target = &mut strip[term.offset as usize * height..][..height];
+                let (source, weight) = (local.col_as_slice(*j), term.weight);
+                for (run, &row) in rest.iter().zip(&rows) {
+                    for (sum, (i, other)) in target[row..].iter_mut().zip(*run) {
+                        *sum += source[*i] * other.weight * weight;
+                    }
                 }
             }
             rest = later;

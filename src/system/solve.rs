@@ -9,8 +9,8 @@ use super::Factor;
 use super::factor::Columns;
 use super::panels::Panel;
 use crate::dense::{
-    COLUMNS, Octet, ROWS, Strip, Tile, add_scaled, multiply, scaled, subtract_transposed,
-    vectorised,
+    COLUMNS, Octet, ROWS, Strip, Tile, add_scaled, multiply, scaled, subtract_columns,
+    subtract_dots, subtract_transposed, vectorised,
 };
 
 /// The columns before a tile's first row, and those that meet the diagonal within it.
@@ -69,13 +69,11 @@ fn forward_one(columns: &Columns, local: &mut [f64]) {
         let (strips, (before, diagonal)) = (columns.tile(tile), split(columns, tile));
         let mut rows = Strip::ZERO;
         rows.0.copy_from_slice(&local[tile * ROWS..][..ROWS]);
-        for (strip, known) in strips[..before].iter().zip(&*local) {
-            rows.add_scaled(strip, -known);
-        }
+        subtract_columns(&strips[..before], local, &mut rows);
+
         for (k, strip) in strips[diagonal].iter().enumerate() {
-            for i in k + 1..ROWS {
-                rows.0[i] -= strip.0[i] * rows.0[k];
-            }
+            let known = rows.0[k];
+            rows.add_scaled(strip, -known);
         }
         local[tile * ROWS..][..ROWS].copy_from_slice(&rows.0);
     }
@@ -89,14 +87,10 @@ fn backward_one(columns: &Columns, local: &mut [f64]) {
         let mut rows = Strip::ZERO;
         rows.0.copy_from_slice(&local[tile * ROWS..][..ROWS]);
         for (k, strip) in strips[diagonal].iter().enumerate().rev() {
-            for i in k + 1..ROWS {
-                rows.0[k] -= strip.0[i] * rows.0[i];
-            }
+            rows.0[k] -= strip.dot(&rows);
         }
         local[tile * ROWS..][..ROWS].copy_from_slice(&rows.0);
-        for (strip, earlier) in strips[..before].iter().zip(&mut *local) {
-            *earlier -= strip.dot(&rows);
-        }
+        subtract_dots(&strips[..before], &rows, local);
     }
 }
 

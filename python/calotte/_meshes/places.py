@@ -9,7 +9,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Array, Data, Indices, Vector
 from .._errors import ModelError
-from .._functions import call
+from .._functions import Function
 from .._places import Part, Place
 from .._series import Span
 from .._surface import Surface
@@ -258,7 +258,7 @@ class MeshPart(MeshPlace, Part):
                 "condition", condition, "a function of x, y, z that is true or false"
             )
         x, y, z = points.T
-        values = call("the condition", condition, 1, x=x, y=y, z=z)[0]
+        values = Function("the condition", condition, 1)(x=x, y=y, z=z)[0]
         if not np.isin(values, (0, 1)).all():
             raise ModelError("the condition must be true or false, such as np.isclose(y, 0).")
         return values == 1
