@@ -192,7 +192,8 @@ def test_a_re_entrant_corner_and_a_point_support_are_found():
     with pytest.warns(cl.CalotteWarning, match="need not converge"):
         result = cl.static(model, 1e-2)["q"]
     assert (1, 1, 0) in [tuple(np.round(own.position, 6)) for own in result.singularities]
-    assert result.error < 1e-2
+    with pytest.warns(cl.CalotteWarning, match="need not converge"):
+        assert result.error < 1e-2
 
 
 @pytest.mark.filterwarnings("ignore:.*edge zone")
@@ -244,3 +245,24 @@ def test_what_has_no_estimate_says_so():
     model.case("q").pressure(part, 1)
     with pytest.raises(cl.ModelError, match="only shells"):
         _ = cl.static(model)["q"].error
+
+
+def test_the_model_of_a_result_keeps_its_mesh_and_its_edits():
+    results = cl.static(cylinder(300, "clamp", (1, 30))[0], 1e-4)
+    assert cl.static(results.model)["c"].energy == results["c"].energy
+    results.model.case("c").pressure(results.model.parts[0], 1)
+    assert cl.static(results.model)["c"].energy == approx(4 * results["c"].energy)
+
+
+def test_the_mesh_is_graded_towards_an_anchor():
+    """Flamant's stress under a force on the edge of a half plane."""
+    model, part = shell(cl.Plate(20, 20), 0.1, (2, 2))
+    model.fix(part.edge("u1"), "x")
+    model.symmetry(part.edge("v0"), "y")
+    model.fix(part, "z")
+    tendon = model.add_tendon(part.line(v=0), cl.Elastic(2e11, NU), 1e-6)
+    model.case("P").prestress(tendon, 0.5)
+    with pytest.warns(cl.CalotteWarning, match="the anchor of a tendon"):
+        result = cl.static(model, 2e-2, max_unknowns=15_000)["P"]
+    x = 1.05 * result.singularities[0].radius
+    assert approx(-2 / (PI * x), rel=2e-2) == result.at(part.point(x, 0)).N11

@@ -84,7 +84,16 @@ class Description:
             self.cases[name] = tuple(scaled)
 
     def __getstate__(self) -> Data:
-        return {name: value for name, value in vars(self).items() if name != "_sheets"}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_sheets", "model")
+        }
+
+    @cached_property
+    def model(self) -> "Model":
+        """A model with these contents, which the results of one analysis share."""
+        from ._model import Model
+
+        return Model._of(self)
 
     @cached_property
     def _sheets(self) -> dict[int, Sheet]:

@@ -59,8 +59,11 @@ class Response:
 
     @property
     def model(self) -> Model:
-        """A copy of the model as it was analysed. Its parts, ribs and tendons serve for `at`."""
-        return Model._of(self._description)
+        """A copy of the model as it was analysed. Its parts, ribs and tendons serve for `at`.
+
+        It can be edited and solved again. It keeps those edits, and no result sees them.
+        """
+        return self._description.model
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a .vtu file for ParaView, with curved elements cut into small cells."""
@@ -230,16 +233,18 @@ class Result(Response):
             self._accuracy.estimate = summed_up(
                 *compare(description, description.data(), self._solution)
             )
-            if named := [point for own in self._accuracy.estimate.singularities for point in own]:
-                warn(told(list(dict.fromkeys(named))))
+
         return self._accuracy.estimate
 
     @property
     def error(self) -> float:
         """The estimated largest error of s11, s22 and s12 in the shells, as a share of their peak.
 
-        It leaves out the `singularities`. The first call takes about six times the analysis.
+        It leaves out the `singularities`, and warns of them. The first call takes about six times
+        the analysis.
         """
+        if named := self.singularities:
+            warn(told(named))
         return self._estimate().errors[self._index]
 
     @property
@@ -364,6 +369,12 @@ class Results(Mapping[str, Result]):
     def model(self) -> Model:
         """A copy of the model as it was analysed."""
         return next(iter(self.values())).model
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Write "x.pvd" for ParaView, which lists "x_0000.vtu" and so on for the cases in order."""
+        from ._files import paraview
+
+        paraview.write_series(list(self.values()), range(len(self)), path)
 
     def __getitem__(self, name: str) -> Result:
         if not isinstance(name, str) or name not in self._results:

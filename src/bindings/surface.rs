@@ -4,7 +4,7 @@ use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 
-use super::{Array, array, read, write};
+use super::{Array, array, read, runner, write};
 use crate::basis::Smooth;
 use crate::geometry;
 
@@ -17,7 +17,7 @@ impl Surface {
     #[new]
     fn new(py: Python<'_>, shape: &Bound<'_, PyAny>) -> PyResult<Self> {
         let shape: Smooth = read(shape)?;
-        Ok(Self(py.detach(|| geometry::Surface::new(shape))?))
+        runner::run(py, |_| geometry::Surface::new(shape)).map(Self)
     }
 
     /// The same surface, in a shape that has been moved rigidly.

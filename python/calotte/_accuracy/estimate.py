@@ -1,5 +1,6 @@
 """The error of a linear solution."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,12 +26,15 @@ def lines_of(solution: _core.Solution, data: Data) -> Lines:
     return [list(map(np.array, solution.mesh_lines(part))) for part in range(len(data["parts"]))]
 
 
+def divided(part: Data, lines: list[Array]) -> Data:
+    """A part with other mesh lines."""
+    return part | {"divisions": [{"lines": own.tolist()} for own in lines]}
+
+
 def solve_on(data: Data, lines: Lines) -> _core.Solution:
     """Solve a model on some mesh lines."""
-    parts = [
-        part | {"divisions": [{"lines": own.tolist()} for own in both]}
-        for part, both in zip(data["parts"], lines, strict=True)
-    ]
+    parts = [divided(*own) for own in zip(data["parts"], lines, strict=True)]
+
     return _core.solve(data | {"parts": parts}, _memory.available())
 
 
@@ -85,7 +89,7 @@ def summed_up(found: list[Data], points: list[Singularity], tolerance: float = 0
     return Estimate(errors, named)
 
 
-def told(points: list[Singularity]) -> str:
+def told(points: Sequence[Singularity]) -> str:
     """The warning about some points."""
     more = f"; and {len(points) - 6} more" * (len(points) > 6)
     return (

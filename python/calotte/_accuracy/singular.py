@@ -185,6 +185,18 @@ def _radius(description: Description, point: Place) -> float:
     return float(min(max(3 * thickness, 0.5 * (thickness / curvature) ** 0.5), 0.05 * part._size))
 
 
+def _anchors(description: Description) -> Iterator[tuple[Place, str]]:
+    """The ends of ties and tendons, unless a tendon goes on round a ring or in a mirror."""
+    mirrors = [own.place for own in description.supports if own.label == "symmetry"]
+    for place in (place for own in description.tendons for place in own._places):
+        if not place._dimension:
+            yield place, "the end of a tie"
+        elif np.ptp(place._positions(2), axis=(0, 1)).max() > 1e-6 * place.part._size:
+            for end in (place.part.point(*at) for at in zip(*place._span, strict=True)):
+                if not any(own._contains(end) and not own._contains(place) for own in mirrors):
+                    yield end, "the anchor of a tendon"
+
+
 def candidates(description: Description, summaries: Sequence[Data]) -> list[Singularity]:
     """All such points. A point support counts only if some case puts a force on it."""
     points = [
@@ -193,12 +205,7 @@ def candidates(description: Description, summaries: Sequence[Data]) -> list[Sing
         for load in own
         if load.place._dimension == 0
     ]
-    points += [
-        (end, "the end of a tie")
-        for own in description.tendons
-        for end in own._places
-        if end._dimension == 0
-    ]
+    points += _anchors(description)
     for index, support in enumerate(description.supports_in_core()):
         forces = ((np.array(own["reactions"][index]), own["load_size"]) for own in summaries)
         if support.place._dimension == 0 and any(
@@ -223,5 +230,5 @@ def candidates(description: Description, summaries: Sequence[Data]) -> list[Sing
     ]
     # One of each position, and a load or a support before a mere corner.
     grain = 1e-5 * min(part._size for part in description.parts)
-    ordered = sorted(found, key=lambda own: "point" in own.cause)
+    ordered = sorted(found, key=lambda own: "corner" not in own.cause)
     return list({tuple(round(x / grain) for x in own.position): own for own in ordered}.values())

@@ -5,7 +5,9 @@ from itertools import product
 
 import numpy as np
 
+from .._checks import Array
 from .._description import Description
+from .._display import triple
 from .._materials import Material
 from .._meshes.places import MeshPart, MeshPlace
 from .._places import Part, Place
@@ -32,8 +34,8 @@ def _pieces(description: Description, part: Part) -> Iterator[tuple[Place, Zone]
         )
 
 
-def _compressions(state: Instant) -> Iterator[tuple[str, float, float]]:
-    """The owner, greatest compression and limit of each piece of material that has a limit."""
+def _compressions(state: Instant) -> Iterator[tuple[str, Array, Array, float]]:
+    """The owner, positions, compressions and limit of each piece of material that has a limit."""
     description = state._description
     for part in description.parts:
         for place, zone in _pieces(description, part):
@@ -43,24 +45,28 @@ def _compressions(state: Instant) -> Iterator[tuple[str, float, float]]:
                 sample._quiet = True
                 for (layer, limit), face in product(enumerate(limits), ("top", "bottom")):
                     if limit is not None:
-                        yield part.name, -sample.stress(face, layer=layer).principal.min(), limit
+                        least = np.asarray(sample.stress(face, layer=layer).principal)[:, 2]
+                        yield part.name, sample.xyz, -least, limit
     for rib in description.ribs:
         if (limit := _limit(rib._material, state.time)) is not None:
             forces, (width, height) = state.at(rib, count=33), rib._data["profile"].values()
             bending = 6 * (abs(forces.M) / height + abs(forces.M_lateral) / width)
-            yield rib.name, np.max(bending - forces.N) / (width * height), limit
+            yield rib.name, forces.xyz, np.asarray(bending - forces.N) / (width * height), limit
 
 
 def doubts(state: Instant) -> Iterator[tuple[str, str]]:
     """Warnings, each with a key that is the same for the same matter at other times."""
-    for owner, stress, limit in _compressions(state):
-        if stress > limit:
+    for owner, points, stresses, limit in _compressions(state):
+        if (stress := stresses.max()) > limit:
+            where = triple(points[stresses.argmax()], np.ptp(points))
+
             yield (
                 f"stress {owner}",
                 (
-                    f"at t = {state.time:g} the compression in '{owner}' reaches {stress:.4g}, "
-                    f"past the limit of linear creep, {limit:.4g}. Real creep there is greater "
-                    "than is found here: lower the stress, or load it later."
+                    f"at t = {state.time:g} the compression in '{owner}' reaches {stress:.4g} near "
+                    f"{where}, past the limit of linear creep, {limit:.4g}. Real creep there is "
+                    "greater than is found here: lower the stress, or load it later. At an anchor "
+                    "or a point load, the stress depends on the mesh."
                 ),
             )
     for tendon in state._description.tendons:

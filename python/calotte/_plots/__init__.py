@@ -87,6 +87,7 @@ class Plots:
         quantity: str | None = None,
         *,
         flat: bool | None = None,
+        limits: tuple[float, float] | None = None,
         z: str | float | None = None,
         layer: int | None = None,
         axis: "str | Point | None" = None,
@@ -98,12 +99,14 @@ class Plots:
 
         It is drawn in 3D, unless the shell is plane, `ax` is a plain Axes, or ``flat=True``; a
         curved part is then unrolled on its parameters. Without `z`, a stress is that of the face
-        where it is larger in size.
+        where it is larger in size. `limits` are the ends of the colour scale, after `scale`: give
+        them where a point load or an anchor swamps the rest.
+
         """
         if isinstance(place, str) and quantity is None:
             place, quantity = None, place
         wanted = Quantity(quantity, z, layer, axis, scale, unit)
-        return surfaces.draw_contour(self._result, place, wanted, flat, ax)
+        return surfaces.draw_contour(self._result, place, wanted, flat, limits, ax)
 
     def yielded(
         self, place: Place | None = None, *, flat: bool | None = None, ax: Axes | None = None

@@ -97,6 +97,9 @@ def frame(ax: Any, points: Array) -> None:
         ax.set(**{f"{letter}lim": (middle - reach, middle + reach), f"{letter}label": letter})
         axis.set_major_locator(MaxNLocator(max(2, round(5 * reach / half.max()))))
         axis.set_pane_color((1, 1, 1, 0))
+    # The labels of x and y would meet at their common corner.
+    last = ax.get_xlim()[1] - 0.1 * half.max()
+    ax.set_xticks([x for x in ax.get_xticks() if ax.get_xlim()[0] <= x <= last])
     ax.set_box_aspect(half, zoom=0.92)
     ax.tick_params(labelsize="small")
     ax.grid(False)

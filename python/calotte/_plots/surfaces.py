@@ -94,9 +94,15 @@ def colours_for(grids: list[Array]) -> ScalarMappable:
     return ScalarMappable(BoundaryNorm(levels, len(bands), clip=True), colours)
 
 
-def add_bar(ax: Axes, colours: ScalarMappable, label: str) -> None:
+def add_bar(ax: Axes, colours: ScalarMappable, label: str, *, is_clipped: bool = False) -> None:
     """Draw the scale of colours."""
-    bar = ax.figure.colorbar(colours, ax=ax, shrink=0.75, pad=0.1 if ax.name == "3d" else 0.03)
+    bar = ax.figure.colorbar(
+        colours,
+        ax=ax,
+        shrink=0.75,
+        pad=0.1 if ax.name == "3d" else 0.03,
+        extend="both" if is_clipped else "neither",
+    )
     bar.set_label(label, parse_math=False)
 
 
@@ -148,7 +154,12 @@ def _paint(
 
 
 def draw_contour(
-    result: "Response", place: Any, wanted: Quantity, flat: bool | None, ax: Axes | None
+    result: "Response",
+    place: Any,
+    wanted: Quantity,
+    flat: bool | None,
+    limits: Any,
+    ax: Axes | None,
 ) -> Axes:
     """See `Plots.contour`."""
     parts = result._description.parts
@@ -167,7 +178,9 @@ def draw_contour(
         raise ModelError('only one curved part can be drawn flat. Name it: contour(part, "M22").')
     if flat and warp >= 1e-9 and regions[0].triangles is not None:
         raise ModelError("a curved mesh cannot be drawn flat. Leave out flat=, and give 3D Axes.")
-    drawn, colours = common.axes(ax, solid=not flat), colours_for(values)
+    ends = values if limits is None else [np.array(_checks.interval("limits", limits))]
+    drawn, colours = common.axes(ax, solid=not flat), colours_for(ends)
+
     heading = title(result.name, values)
     if flat:
         for region, own in zip(regions, values, strict=True):
@@ -183,6 +196,7 @@ def draw_contour(
         drawn,
         colours,
         wanted.label + (", worse face" if len(levels) > 1 else f", {levels[0]}" * bool(levels[0])),
+        is_clipped=limits is not None,
     )
     finished: Axes = drawn
     return finished
