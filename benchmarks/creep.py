@@ -45,7 +45,7 @@ def compare(name, prestressed, **options):
     )
     history = creep["found"]
     figures = (
-        f"{history[0].unknowns:,} | {history.steps} | {creep['seconds']:.1f} | "
+        f"{history[0].unknowns:,} | {history._steps} | {creep['seconds']:.1f} | "
         f"{creep['seconds'] / static['seconds']:.1f}"
     )
     print(f"| {name} | {figures} |", flush=True)

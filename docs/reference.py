@@ -4,6 +4,7 @@ import inspect
 import re
 
 import calotte as cl
+from calotte._plots import Plots
 
 GROUPS = {
     "Models": "Model Case Place Part MeshPart Rib Tendon Mesh read_mesh",
@@ -74,6 +75,8 @@ def page():
             item = getattr(cl, name)
             lines.append(row(f"cl.{name}{'' if name in RETURNED else signature(item)}", item))
             lines += members(item, seen) if inspect.isclass(item) else []
+    lines += ["", "## Plots", "", "These follow `result.plot`.", "", "| Name | What |", "|---|---|"]
+    lines += members(Plots, seen)
     return "\n".join(lines) + "\n"
 
 

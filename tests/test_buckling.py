@@ -240,7 +240,7 @@ def test_a_free_sphere_has_six_zero_frequencies_and_every_copy():
 def test_prestress_changes_a_frequency():
     model, _ = plate(1, 1, divisions=(3, 3), density=7850)
     model.combination("held", {"x": 3 * PI**2 * rigidity(0.002)})
-    assert cl.modal(model, 1, prestress="held").frequencies == approx(
+    assert cl.modal(model, 1, preload="held").frequencies == approx(
         [PI / 2 * np.sqrt(rigidity(0.002) / 15.7)], rel=1e-4
     )
 
@@ -256,3 +256,12 @@ def test_thick_plate_vibrates_with_rotary_inertia():
         eigvalsh(stiffness, np.diag([785, 785 * 0.01 / 12]))[0] ** 0.5, rel=1e-5
     )
     found[0].plot.deformed().figure.canvas.draw()
+
+
+def test_a_preload_that_is_not_conservative_warns():
+    """A moment that keeps its direction, on the end of a cantilever."""
+    model, part = shell(cl.Plate(1, 0.05), 0.005, (4, 1), density=7850)
+    model.clamp(part.edge("u0"))
+    model.case("m").moment(part.edge("u1"), (0, 0, 2000))
+    with pytest.warns(cl.CalotteWarning, match="not conservative"):
+        cl.modal(model, 1, preload="m")

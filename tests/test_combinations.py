@@ -61,7 +61,7 @@ def test_tables_reach_pandas_and_csv_whole(solved, tmp_path):
         3e4 * np.linspace(2, 0, 5) ** 2, abs=1e-2
     )
     table.to_csv(tmp_path / "out.csv")
-    back = pd.read_csv(tmp_path / "out.csv", float_precision="round_trip")
+    back = pd.read_csv(tmp_path / "out.csv", engine="python")
     assert back.drop(columns="case").equals(frame.drop(columns="case"))
     assert back.case[5] == "'=up, \N{GREEK SMALL LETTER PSI}"
     with pytest.raises(OSError, match="missing"):

@@ -196,7 +196,7 @@ def history_of(law, loads=None, times=(100,), **options):
         (lambda: cl.ModelCode2010(30e6, 0.5, 150), "in metres"),
         (lambda: cl.Rzhanitsyn(1, 0.3, 1, 1e-3, 0.1), "relaxes to nothing"),
         (lambda: cl.Viscoelastic(lambda t, s: -1.0, 0.2), "must be positive"),
-        (lambda: cl.Viscoelastic(lambda t: 1.0, 0.2), "one number for each age"),
+        (lambda: cl.Viscoelastic(lambda t: 1.0, 0.2), r"failed as a function of \(t, t0\)"),
         (
             lambda: history_of(cl.Eurocode2(30e6, 0.5, 0.15, cast=40)),
             "before a material .* is cast",
@@ -225,6 +225,17 @@ def test_bad_input(action, message):
 def test_high_stress_warns():
     model, _ = bar(cl.Section(EC2, 0.1), force=-1.4e6)
     with pytest.warns(
-        cl.CalotteWarning, match=r"1.4e\+07, past the limit of linear creep, 1.35e\+07"
+        cl.CalotteWarning, match=r"1.4e\+07 near .*, past the limit of linear creep, 1.35e\+07"
     ):
         cl.creep(model, {"force": 28}, [100])
+
+
+def test_functions_of_single_ages_and_unhashable_ones():
+    def law(shrinkage):
+        return cl.Arutyunyan(3e10, 0.2, 1e-10, 0, 0.01, shrinkage=shrinkage)
+
+    found = law(lambda t: 1e-6 * np.max(t - 7, 0)).shrinkage_strain([10, 100])
+    assert found == pytest.approx([3e-6, 93e-6])
+    assert len({law(np.polynomial.Polynomial([0, 1e-8]))}) == 1
+    with pytest.raises(cl.ModelError, match="broadcast"):
+        law(None).compliance([30, 40, 50], [1, 2])

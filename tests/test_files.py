@@ -182,3 +182,14 @@ def test_vtk_reads_solids_meshes_bars_and_series(made, tmp_path):
         assert (found["Area"].sum(), set(found["part"])) == (approx(2), {-1, 0, 1})
     with pytest.raises(cl.ModelError, match="ending in"):
         made["solid"].write(tmp_path / "a.calotte")
+
+
+def test_a_surface_of_ones_own_is_saved_and_a_file_keeps_its_permissions(tmp_path):
+    class Own(cl.Plate):
+        pass
+
+    (tmp_path / "a").touch(0o600)
+    mode = (tmp_path / "a").stat().st_mode
+    cl.save(Own(2, 1), tmp_path / "a")
+    assert cl.load(tmp_path / "a")(2, 1) == pytest.approx([2, 1, 0])
+    assert (tmp_path / "a").stat().st_mode == mode

@@ -24,9 +24,9 @@ def cantilever(element=None, divisions=(6, 1)):
 
 def assert_quadratic(state):
     """Each error is within a constant of the square of the one before, down to round-off."""
-    errors = state.errors[np.argmax(state.errors < 0.03) :]
-    assert (errors[1:] < np.maximum(300 * errors[:-1] ** 2, 1e-8)).all(), state.errors
-    assert len(state.errors) <= 8
+    errors = state._residuals[np.argmax(state._residuals < 0.03) :]
+    assert (errors[1:] < np.maximum(300 * errors[:-1] ** 2, 1e-8)).all(), state._residuals
+    assert len(state._residuals) <= 8
 
 
 @pytest.mark.parametrize("element", ELEMENTS)

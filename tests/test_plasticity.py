@@ -154,8 +154,8 @@ def test_newton_is_quadratic_in_plastic_flow():
     model.case("q").pressure(part, 9e4)
     (state,) = cl.nonlinear(model, "q")
     assert state.at(part).yielded.max() > 0.5
-    assert state.errors[-1] < 1e-8 < 1e-4 < state.errors[0]
-    assert len(state.errors) <= 6
+    assert state._residuals[-1] < 1e-8 < 1e-4 < state._residuals[0]
+    assert len(state._residuals) <= 6
     assert state.at(part).stress("top").von_mises.max() < 2.5e8
     assert state.imbalance < 1e-8
     state.plot.yielded().figure.canvas.draw()

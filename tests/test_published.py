@@ -85,4 +85,4 @@ def test_they_roll_up_with_quadratic_convergence(name):
     assert state.at(part.point(10, 0.5)).displacement == approx(
         [20 / np.pi - 10, 0, 20 / np.pi], abs=0.03
     )
-    assert len(state.errors) < 9
+    assert len(state._residuals) < 9

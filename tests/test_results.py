@@ -119,3 +119,22 @@ def test_threads_do_not_change_results():
 def test_matplotlib_is_not_imported_until_a_plot():
     code = "import sys, calotte; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_model_of_a_result_weighs_parts_that_are_added():
+    model, part = shell(cl.Plate(1, 1), 0.01, (1, 1), density=1000)
+    model.clamp(part.edge("u0"))
+    model.case("dead").gravity(10)
+    again = cl.static(model).model
+    section = cl.Section(cl.Elastic(2e11, 0.3, 1000), 0.01)
+    again.clamp(again.add_shell(cl.Plate(1, 1).moved((0, 0, 1)), section, (1, 1)).edge("u0"))
+    assert cl.static(again)["dead"].load()[2] == pytest.approx(-200)
+
+
+def test_only_the_materials_under_a_load_need_its_properties():
+    model, part = shell(cl.Plate(2, 1), 0.01, (2, 1))
+    model.clamp(part.edge("u0"))
+    for side, alpha in (((0, 1), None), ((1, 2), 1e-5)):
+        model.set_section(part.region(u=side), cl.Section(cl.Elastic(2e11, 0, 1000, alpha), 0.01))
+    model.case("c").gravity(10).temperature(part.region(u=(1, 2)), 1)
+    assert cl.static(model)["c"].load()[2] == pytest.approx(-200)

@@ -273,3 +273,36 @@ def test_bimetallic_strip():
     at = solve(free).at(part.point(0.5, 0.5))
     assert at.k11 == approx(1.5 * 1e-3 / 0.002)
     assert [at.stress("top", layer=0).s11, at.stress("bottom", layer=1).s11] == approx([1e8, -1e8])
+
+
+@pytest.mark.parametrize("law", ["elastic", "plastic", "creeping"])
+def test_energy_counts_the_stress_between_heated_layers_once(law):
+    """In a free bimetallic strip of one modulus, an eighth of E (mismatch / 2)^2 per volume."""
+    E, options = 2e11, {"alpha": 2e-5}
+    own = {
+        "elastic": cl.Elastic(E, 0, **options),
+        "plastic": cl.Plastic(cl.Curve([0.01, 0.1], [2e9, 3e9]), 0, **options),
+        "creeping": cl.Arutyunyan(E, 0, 1 / E, 0, 1, **options),
+    }[law]
+    model, layers = (
+        cl.Model(),
+        [cl.Layer(cl.Elastic(E, 0, alpha=1e-5), 0.001), cl.Layer(own, 0.001)],
+    )
+    part = model.add_shell(cl.Plate(1, 1), cl.Section.layered(layers), (2, 2))
+    model.clamp(part.point(0, 0))
+    model.case("heat").temperature(part, 100)
+    if law == "creeping":
+        result = cl.creep(model, {"heat": 1}, [1])[0]
+    else:
+        result = cl.nonlinear(model, "heat", large_displacement=False)[-1]
+    assert result.energy == approx(2 * 0.002 * E * 0.5e-3**2 / 8, rel=1e-3)
+
+
+def test_the_stress_in_bars_warns_on_a_step():
+    model, part = shell(cl.Plate(2, 1), 0.1, (2, 1), nu=0)
+    for side, thickness in (((0, 1), 0.1), ((1, 2), 0.2)):
+        model.set_section(part.region(u=side), cl.Section(BEAM, thickness).reinforced(BEAM, 1e-3))
+    model.clamp(part.edge("u0"))
+    model.case("pull").line_load(part.edge("u1"), (1, 0, 0))
+    with pytest.warns(cl.CalotteWarning, match="jumps"):
+        assert solve(model).at(part.point(1, 0.5)).smeared_stress() == approx(1 / 0.201)

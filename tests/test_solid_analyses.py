@@ -22,7 +22,7 @@ def strip(material, thickness=0.02, divisions=(4, 1), **options):
 
 
 def is_quadratic(state):
-    errors = state.errors[state.errors > 1e-7]
+    errors = state._residuals[state._residuals > 1e-7]
     return all(b < 30 * a**1.7 or a < 1e-4 for a, b in pairwise(errors[1:]))
 
 

@@ -179,6 +179,10 @@ def test_tractions_cross_an_interface_and_the_other_stresses_jump():
     assert approx([0, 800, -1e4], rel=1e-3, abs=1) == [point.N11, point.M11, point.Q1]
 
 
+def shares(split):
+    return [share.s11 for share in (split.membrane, split.bending, split.linear, split.peak)]
+
+
 def test_linearisation_of_a_thick_cylinder():
     model, part = shell(cl.Cylinder(1.5, 0.1), 1, 1, element=cl.Ring(through=10))
     for edge in ("v0", "v1"):
@@ -188,9 +192,7 @@ def test_linearisation_of_a_thick_cylinder():
     split = result.at(part.point(1, 0.05)).linearised("bottom")
     # The hoop stress is (1 + 4 / r^2) / 3.
     bending = 6 * 4 / 3 * (1.5 * 0.5 - np.log(2))
-    assert [share.s11 for share in split] == approx(
-        [1, bending, 1 + bending, 2 / 3 - bending], abs=2e-3
-    )
+    assert shares(split) == approx([1, bending, 1 + bending, 2 / 3 - bending], abs=2e-3)
     assert split.bending.s33 == 0
     assert result.at((0, 1.25, 0.02)).stress().s33 == approx((1 - 4 / 1.25**2) / 3, rel=1e-3)
     with pytest.raises(cl.ModelError, match="needs z"):
@@ -202,9 +204,7 @@ def test_a_shell_is_its_own_linearisation():
     model.clamp(part.edge("u0"))
     model.case("tip").line_load(part.edge("u1"), (50, 0, -1))
     point = solve(model).at(part.point(0, 0))
-    assert [share.s11 for share in point.linearised("top")] == approx(
-        [500, 1200, 1700, 0], abs=1e-3
-    )
+    assert shares(point.linearised("top")) == approx([500, 1200, 1700, 0], abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -452,3 +452,10 @@ def test_long_elements_at_a_mitre_warn():
     model.case("p").pressure(lid, 1)
     with pytest.warns(cl.CalotteWarning, match="at the mitre"):
         cl.static(model)
+
+
+def test_a_section_cannot_move_a_face_that_a_liquid_wets():
+    model, part = shell(cl.Plate(1, 1), 0.1, (1, 1), element=cl.Solid())
+    model.case("water").hydrostatic(part, 1000, 1, wet="top")
+    with pytest.raises(cl.ModelError, match="before its hydrostatic"):
+        model.set_section(part.region(u=(0, 0.5)), cl.Section(cl.Elastic(2e11, 0.3), 0.5))

@@ -275,7 +275,7 @@ def test_roll_up_through_large_rotations():
     radius = 20 / (3 * PI)
     assert state.at(part.point(10, 0.5)).displacement == approx([-radius - 10, 0, radius], abs=0.04)
     assert state.imbalance < 1e-6
-    assert len(state.errors) < 9
+    assert len(state._residuals) < 9
 
 
 def test_the_hemisphere_with_large_displacement():

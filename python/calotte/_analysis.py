@@ -1,6 +1,6 @@
 """Analyses."""
 
-from . import _checks, _core, _memory
+from . import _checks, _core, _memory, _review
 from ._accuracy.refinement import refine
 from ._description import Description
 from ._errors import ModelError, warn
@@ -11,7 +11,7 @@ from ._results import Results
 def describe(model: object) -> Description:
     """Check a model, and take a copy of its contents."""
     description = Description(_checks.instance("model", model, Model, "a cl.Model"))
-    description.check()
+    _review.check(description)
     return description
 
 

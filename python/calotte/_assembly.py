@@ -9,7 +9,7 @@ from . import _checks, _core, _memory
 from ._analysis import describe
 from ._checks import Array
 from ._description import Description
-from ._errors import warn
+from ._errors import ModelError, warn
 from ._model import Model
 from ._places import Part
 
@@ -52,7 +52,7 @@ def assemble(model: Model) -> Assembly:
 
 
 def element_stiffness(part: Part, index: int | tuple[int, int]) -> Array:
-    """The stiffness matrix of one free element of a part.
+    """The stiffness matrix of one free element of a part, in the model that made the part.
 
     `index` is ``(along u, along v)``, or one number that runs along v first. Rows run by field
     (x, y, z, then any shear angles), then by Hermite function along u, then along v. Each
@@ -67,6 +67,8 @@ def element_stiffness(part: Part, index: int | tuple[int, int]) -> Array:
         else [index]
     )
     numbers = [_checks.integer("index", entry, 0) for entry in given]
+    if not hasattr(part, "_model"):
+        raise ModelError(f"part '{part.name}' was saved without its model. Save the model itself.")
     description = Description(part._model)
     if part._is_sheet:
         numbers = [

@@ -33,6 +33,11 @@ class Load(NamedTuple):
         """Whether this is the prestress of a tendon."""
         return self.kind == "prestress" and self.option["tendon"] == tendon._index
 
+    def wets(self, place: Place) -> bool:
+        """Whether this is a liquid on a face of a solid, in some of a region."""
+        is_liquid = self.kind == "pressure" and "liquid" in self.option
+        return is_liquid and (place._contains(self.place) or place._cuts(self.place))
+
     def data(self) -> Data:
         """The form that the core reads, on a surface."""
         field, action = series(self.field), self.option
@@ -115,7 +120,7 @@ class Case:
         if not shell.is_solid:
             return self.pressure(place, lambda x, y, z: weight * np.maximum(level - z, 0))
         for piece, zone in shell.pieces(place):
-            option = {"face": wet, "follower": True}
+            option = {"face": wet, "follower": True, "liquid": True}
             field = face_pressure(piece, zone, wet == "top", weight, level)
             self._loads.append(Load(piece, "pressure", field, option))
         return self

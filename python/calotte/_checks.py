@@ -5,13 +5,15 @@ import os
 import reprlib
 from collections.abc import Collection
 from numbers import Integral, Real
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import ModelError
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -90,8 +92,10 @@ def label(name: str, value: object) -> str:
     return str(value)
 
 
-def path(name: str, value: Any) -> Path:
+def path(name: str, value: Any) -> "Path":
     """The name of a file."""
+    from pathlib import Path
+
     text = os.fspath(value) if isinstance(value, os.PathLike) else value
     if not isinstance(text, str) or not text or "\0" in text:
         raise wrong(name, value, "the name of a file")
@@ -133,6 +137,16 @@ def numbers(name: str, value: Any, wanted: str) -> Array:
     if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
         raise wrong(name, value, wanted)
     return array.astype(float)
+
+
+def together(**arrays: Array) -> tuple[Array, ...]:
+    """Arrays of one shape."""
+    try:
+        return tuple(np.broadcast_arrays(*arrays.values()))
+    except ValueError:
+        raise ModelError(
+            f"{' and '.join(arrays)} must have shapes that broadcast together."
+        ) from None
 
 
 def vector(name: str, value: object) -> Vector:

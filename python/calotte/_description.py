@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from . import _checks, _tendons
-from ._cases import Load
+from . import _checks
 from ._checks import Data
-from ._display import triple
-from ._errors import ModelError, warn
 from ._materials import Material
 from ._meshes import joints
+from ._meshes.places import MeshPart, MeshPlace
 from ._meshes.sheet import Sheet
 from ._meshes.supports import SheetSupport, settlements
 from ._places import Part, Place
@@ -75,7 +73,7 @@ class Description:
         self.supports, self.ribs = tuple(model._supports), tuple(model._ribs)
         self.joints = tuple(model._joints if joints is None else joints)
         self.cases = {name: tuple(case._all_loads()) for name, case in model._cases.items()}
-
+        self.gravity = {name: tuple(case._gravity) for name, case in model._cases.items()}
         self.combinations, self.tendons = dict(model._combinations), tuple(model._tendons)
         for name, factors in model._combinations.items():
             scaled = (
@@ -157,89 +155,26 @@ class Description:
 
     def materials(self) -> list[tuple[str, Material]]:
         """Every material, with the name of its part or rib."""
-        return [found for part in self.parts for found in self._materials_at(part)]
+        return [found for part in self.parts for found in self.materials_at(part)]
 
-    def check(self) -> None:
-        """Refuse a model with no parts or with loads that it cannot feel, and warn of tendons."""
-        if not self.parts:
-            raise ModelError("the model has no parts. Add one with model.add_shell().")
-        for line, other in joints.loose_edges(self):
-            warn(
-                f"{line} touches {other}, but they are not joined. Use model.join() or "
-                "model.join_all()."
-            )
-        mirrors = [
-            support.place
-            for support in self.supports
-            if support.label == "symmetry" and not support.place.part._is_sheet
-        ]
-        for tendon in self.tendons:
-            for doubt in _tendons.doubts(
-                tendon, self.shells[tendon._places[0].part._index].zones, mirrors
-            ):
-                warn(doubt)
-        for name, loads in self.cases.items():
-            weighed = [
-                found for load in loads if load.kind == "gravity" for found in self._materials(load)
-            ]
-            for owner, material in weighed:
-                if material.density is None or not any(other.density for _, other in weighed):
-                    raise ModelError(
-                        f"case {name!r} has gravity, but a material of '{owner}' has no density. "
-                        "Give it density=, which may be 0 for something weightless."
-                    )
-            for load in (load for load in loads if load.kind.endswith("temperature")):
-                for owner, material in self._materials(load):
-                    if not material._expands:
-                        raise ModelError(
-                            f"case {name!r} has a temperature, but a material of '{owner}' has no "
-                            "thermal expansion. Give it alpha=, or alpha1= and alpha2=."
-                        )
+    def pieces(self, place: Place) -> Iterator[tuple[Place, Zone]]:
+        """The pieces of a region that have one section, each with its zone."""
+        part, shell = place.part, self.shells[place.part._index]
+        if not isinstance(part, MeshPart):
+            yield from shell.pieces(place)
+            return
+        cells = self.sheet(part).select(place).cells
+        zone_of = self.sheet(part).zone_of()[cells]
+        for k in np.unique(zone_of):
+            yield MeshPlace(part, part._triangles.region(cells[zone_of == k]), ""), shell.zones[k]
 
-    def _materials(self, load: Load) -> list[tuple[str, Material]]:
-        """The materials under a load, each with the name of its part or rib."""
-        if load.kind == "rib_temperature":
-            rib = self.ribs[load.option["rib"]]
-            return [(rib.name, rib._material)]
-        heated = [
-            own
-            for own in self.tendons
-            if load.kind == "temperature" and "line" in own._data["route"]
-        ]
-        tendons = [
-            (own.name, own._material) for own in heated if load.place._overlaps(own._places[0])
-        ]
-        return [*self._materials_at(load.place), *tendons]
-
-    def _materials_at(self, place: Place) -> list[tuple[str, Material]]:
-        part = place.part
-
-        zones = [zone for zone in self.shells[part._index].zones if place._overlaps(zone.place)]
+    def materials_at(self, place: Place) -> list[tuple[str, Material]]:
+        """The materials of a region and of its ribs, each with the name of its part or rib."""
+        walls = [(place.part.name, own) for _, zone in self.pieces(place) for own in zone.materials]
         ribs = [(rib.name, rib._material) for rib in self.ribs if place._overlaps(rib.line)]
-        return [(part.name, material) for zone in zones for material in zone.materials] + ribs
+        return walls + ribs
 
-    def facts(self) -> dict[str, str]:
-        """Rows for a notebook's table."""
-        if not self.parts:
-            return {"Parts": "none"}
-        points = np.concatenate([part._positions(49).reshape(-1, 3) for part in self.parts])
-        size = np.ptp(points, axis=0).max()
-        thickness = [t for shell in self.shells for zone in shell.zones for t in zone.thickness]
-        facts = {
-            "Parts": ", ".join(part.name for part in self.parts),
-            "Extent": f"{triple(points.min(axis=0), size)} to {triple(points.max(axis=0), size)}",
-            "Thickness": " to ".join(
-                dict.fromkeys(f"{t:.4g}" for t in (min(thickness), max(thickness)))
-            ),
-            "Supports": "; ".join(
-                f"{support.label} on {support.place}" for support in self.supports
-            )
-            or "none",
-            "Joints": "; ".join(
-                " = ".join(map(str, lines)) + " (hinge)" * hinge for lines, hinge in self.joints
-            ),
-            "Ribs": ", ".join(rib.name for rib in self.ribs),
-            "Tendons": ", ".join(tendon.name for tendon in self.tendons),
-            "Cases": _checks.listing(self.cases),
-        }
-        return {name: text for name, text in facts.items() if text}
+    def mirrors(self) -> list[Place]:
+        """The edges of curved parts that lie in a plane of symmetry."""
+        curved = (own for own in self.supports if not own.place.part._is_sheet)
+        return [own.place for own in curved if "symmetry" in own.hold]

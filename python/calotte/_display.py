@@ -1,7 +1,6 @@
 """Text and HTML for notebooks."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from html import escape
 
 
 def triple(vector: Iterable[float], size: float) -> str:
@@ -11,6 +10,8 @@ def triple(vector: Iterable[float], size: float) -> str:
 
 def html_rows(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """A table with a head for each column. All text is escaped."""
+    from html import escape
+
     lines = ["".join(f"<th>{escape(head)}</th>" for head in heads)]
     lines += ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows]
     # The classes keep a notebook from reading dollar signs in names as mathematics.

@@ -75,22 +75,27 @@ class Function:
         self._takes_arrays = size > 1000 and bool((alone[:, 0] != alone[:, 1]).any())
         return values
 
-    def __call__(self, **arguments: Array) -> Array:
+    def unchecked(self, **arguments: Array) -> Array:
+        """The values, which need not be finite."""
         shape, names = np.broadcast(*arguments.values()).shape, f"({', '.join(arguments)})"
         grids = np.empty((len(arguments), *shape))
         for k, array in enumerate(arguments.values()):
             grids[k] = array
-        points = grids.reshape(len(arguments), -1)
         with np.errstate(all="ignore"):
-            values = self._values(names, points)
+            values = self._values(names, grids.reshape(len(arguments), grids[0].size))
+        return values.reshape(self._count, *shape)
+
+    def __call__(self, **arguments: Array) -> Array:
+        values = self.unchecked(**arguments)
         if not abs(values).max(initial=0) < 1e150:
             point = int((~(abs(values) < 1e150)).any(axis=0).argmax())
-            where = ", ".join(f"{x:.6g}" for x in points[:, point])
+            arrays = np.broadcast_arrays(*arguments.values())
+            where = ", ".join(f"{array.flat[point]:.6g}" for array in arrays)
             raise ModelError(
-                f"{self._name} gives NaN or infinity at {names} = ({where}). It must be finite "
-                "over the whole range, ends included."
+                f"{self._name} gives NaN or infinity at ({', '.join(arguments)}) = ({where}). It "
+                "must be finite over the whole range, ends included."
             )
-        return values.reshape(self._count, *shape)
+        return values
 
 
 def _function(values: Sequence[tuple[str, Any, int]]) -> Callable[[Array], Array] | list[float]:

@@ -16,7 +16,7 @@ def _read(path: str, key: str = "") -> float:
 
 
 def available() -> float:
-    """Free bytes, within any limit on the process or its container."""
+    """Free bytes, within what is left of the process's limit and the whole of its container's."""
     return _measure(int(2 * time.monotonic()))
 
 

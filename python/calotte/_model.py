@@ -13,6 +13,7 @@ from ._description import Description, Shell, Support
 from ._display import html_table
 from ._elements import Element, Kirchhoff, Ring, Triangle
 from ._errors import ModelError, warn
+from ._facts import facts_of
 from ._functions import Scalar
 from ._materials import Material
 from ._meshes import joints
@@ -54,12 +55,10 @@ class Model:
         model._parts, model._shells = list(description.parts), list(description.shells)
         model._supports, model._joints = list(description.supports), list(description.joints)
         model._ribs, model._tendons = list(description.ribs), list(description.tendons)
-        for name, loads in description.cases.items():
-            if name not in description.combinations:
-                model.case(name)._loads = [load for load in loads if load.kind != "gravity"]
-                model.case(name)._gravity = [
-                    (load.option, load.place) for load in loads if load.kind == "gravity"
-                ]
+        for name, gravity in description.gravity.items():
+            case = model.case(name)
+            case._loads = [load for load in description.cases[name] if load.kind != "gravity"]
+            case._gravity = list(gravity)
         model._combinations = dict(description.combinations)
         return model
 
@@ -98,7 +97,8 @@ class Model:
         `divisions` is ``(along u, along v)``. Each is a number of equal elements, an array of the
         parameters of the mesh lines, or None for a mesh that follows the curvature and resolves
         the edge zones. Mesh lines are added at supports, loads, ribs, joints and region borders.
-        `element` is `Kirchhoff()` unless given; a `Ring` needs only the divisions along v.
+        `element` is `Kirchhoff()` unless given; a `Ring` needs only the divisions along v, so there
+        a list is one of parameters.
         ``closed=False`` leaves a slit where opposite edges meet.
         """
         _checks.instance(
@@ -112,6 +112,7 @@ class Model:
             isinstance(divisions, list | tuple)
             and len(divisions) == 2
             and not isinstance(divisions[0], float)
+            and not (isinstance(element, Ring) and isinstance(divisions, list))
         )
         if divisions is None or (isinstance(element, Ring) and not is_pair):
             pair = [None, divisions]
@@ -152,6 +153,12 @@ class Model:
     def set_section(self, place: Place, section: Section) -> None:
         """Give a part or region another section. Results keep both sides of the step."""
         place = check_place("place", place, self._parts, [2])
+        for case in self._cases.values():
+            if any(load.wets(place) for load in case._loads):
+                raise ModelError(
+                    f"case {case.name!r} has a liquid on the faces of {place}, which a new section "
+                    "would move. Set the sections of a solid before its hydrostatic loads."
+                )
         shell, zone = self._shells[place.part._index], _section(section)._on(place)
         kept = (old for old in shell.zones if not place._contains(old.place))
         self._shells[place.part._index] = shell._replace(zones=(*kept, zone))
@@ -179,7 +186,7 @@ class Model:
             check_curved("line", check_place("line", line, self._parts, [1]), "ribs"),
             _materials.material("material", material),
         )
-        side = _checks.choice("side", "centre" if str(side) == "center" else side, SIDES)
+        side = _checks.choice("side", side, SIDES)
         shift = offset if _checks.is_sequence(offset) else (0.0, offset)
         data = {
             "place": line._data(),
@@ -219,8 +226,9 @@ class Model:
         It lies `offset`, a length or a function of x, y, z, along the normal from the middle of
         the wall. An unbonded one slides in its duct; a `bonded` one is grouted just after it is
         stressed. From the jack the force falls by exp(-friction (angle turned + wobble x length)),
-        and the wedges then draw in by the length `slip`. The jack stands at the line's "start",
-        its "end" or "both". Stress it with `Case.prestress`. It has no weight.
+        with `wobble` in radians per length, and the wedges then draw in by the length `slip`. The
+        jack stands at the line's "start", its "end" or "both". Stress it with `Case.prestress`. It
+        has no weight.
         """
         line = check_curved("line", check_place("line", line, self._parts, [1]), "tendons")
         thickness = max(zone.thickness[1] for zone in self._shells[line.part._index].zones)
@@ -433,7 +441,7 @@ class Model:
         return f"<Model: {listed}>"
 
     def _repr_html_(self) -> str:
-        return html_table("Model", Description(self).facts())
+        return html_table("Model", facts_of(Description(self)))
 
 
 def _name(name: object, stem: str, others: Sequence[Part | Rib | Tendon]) -> str:

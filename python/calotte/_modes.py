@@ -1,8 +1,6 @@
 """Linear buckling and free vibration."""
 
-import os
-from collections.abc import Sequence
-from typing import Any, Generic, TypeVar, overload
+from typing import Any
 
 import numpy as np
 
@@ -14,44 +12,10 @@ from ._display import html_rows
 from ._errors import ModelError, warn
 from ._model import Model
 from ._results import Response
+from ._review import check_density
+from ._sequence import ResultSequence
 
 MOST_MODES = 200
-
-_T = TypeVar("_T", bound=Response)
-
-
-class Series(Sequence[_T], Generic[_T]):
-    """A sequence of results."""
-
-    _items: tuple[_T, ...]
-
-    @overload
-    def __getitem__(self, index: int) -> _T: ...
-
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[_T]: ...
-
-    def __getitem__(self, index: int | slice) -> _T | Sequence[_T]:
-        return self._items[index]
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    @property
-    def model(self) -> Model:
-        """A copy of the model as it was analysed."""
-        if not self:
-            raise ModelError("there are no states, and so there is no model.")
-        return self[0].model
-
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """Write a series for ParaView: "x.pvd", which lists "x_0000.vtu" and so on beside it.
-
-        Its time is that of a history, and otherwise the number of the state or the mode.
-        """
-        from ._files import paraview
-
-        paraview.write_series(self._items, getattr(self, "times", range(len(self))), path)
 
 
 class Mode(Response):
@@ -73,7 +37,7 @@ class VibrationMode(Mode):
     frequency: float
 
 
-class Buckling(Series[BucklingMode]):
+class Buckling(ResultSequence[BucklingMode]):
     """Buckling modes. `factors` holds their positive load factors, rising."""
 
     def __init__(
@@ -96,7 +60,7 @@ class Buckling(Series[BucklingMode]):
         )
 
 
-class Vibration(Series[VibrationMode]):
+class Vibration(ResultSequence[VibrationMode]):
     """Modes of vibration. `frequencies` holds theirs, rising: Hz in SI units."""
 
     def __init__(
@@ -174,22 +138,16 @@ def buckling(
 
 
 def modal(
-    model: Model, modes: int = 6, *, prestress: str | None = None, axisymmetric: bool = False
+    model: Model, modes: int = 6, *, preload: str | None = None, axisymmetric: bool = False
 ) -> Vibration:
     """The lowest natural frequencies and their modes. Every material needs a density.
 
-    `prestress` names a case whose stresses stiffen or soften the structure. Without one the
+    `preload` names a case whose stresses stiffen or soften the structure. Without one the
     structure need not be held, and each rigid motion has a frequency of zero. A model of `Ring`
     parts needs ``axisymmetric=True``, since it misses all other modes.
     """
     description = describe(model)
-    materials = description.materials()
-    for owner, material in materials:
-        if material.density is None or not any(other.density for _, other in materials):
-            raise ModelError(
-                f"vibration needs mass, but a material of '{owner}' has no density. Give it "
-                "density=."
-            )
-    held = None if prestress is None else description.index("prestress", prestress)
+    check_density(description.materials(), "vibration needs mass")
+    held = None if preload is None else description.index("preload", preload)
     solution, squares = solve_modes(description.data(), None, held, modes, axisymmetric)
     return Vibration(description, solution, read_only(np.sqrt(squares) / _checks.TURN))

@@ -1,7 +1,7 @@
 """States along a nonlinear path."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
@@ -9,10 +9,9 @@ from . import _core
 from ._checks import Array, read_only
 from ._description import Description
 from ._display import html_rows
-from ._errors import ModelError
-from ._modes import Series
 from ._places import Place
 from ._results import Result
+from ._sequence import ResultSequence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +23,7 @@ class State(Result):
     """One state of equilibrium, under `factor` times its case.
 
     `stable` says whether the tangent stiffness is positive definite there: an unstable state
-    cannot carry its load. `errors` holds the relative error at each of Newton's iterations.
+    cannot carry its load.
 
     Directions, normals and positions are those of the undeformed surface, and turn with the
     material. With large displacement, strains are Green's and stresses the second Piola-Kirchhoff.
@@ -33,23 +32,16 @@ class State(Result):
     def __init__(self, case: str, description: Description, kept: Kept) -> None:
         solution, self.factor, instabilities, errors = kept
         self.stable = instabilities == 0
-        self.errors = read_only(errors)
+        # The relative error at each of Newton's iterations.
+        self._residuals = read_only(errors)
         name = (
             f"{case} \N{MULTIPLICATION SIGN} "
             f"{self.factor:.5g}{'' if self.stable else ' (unstable)'}"
         )
         super().__init__(name, 0, description, solution)
 
-    def _refuse(self, other: object) -> NoReturn:
-        raise ModelError(
-            "nonlinear results cannot be added or scaled, since superposition does not hold. Name "
-            "the sum with model.combination(), and analyse that."
-        )
 
-    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = _refuse
-
-
-class Path(Series[State]):
+class Path(ResultSequence[State]):
     """States in the order that they were reached.
 
     `limit_points` are those at which the load turns back; only `arc_length` passes them.

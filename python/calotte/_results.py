@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from ._description import Description
 from ._display import html_rows, html_table, triple
 from ._envelope import Envelope
 from ._errors import ModelError, UnknownKeyError, warn
+from ._facts import facts_of
 from ._meshes import sampling
 from ._meshes.places import SWERVES, MeshPlace
 from ._model import Model
@@ -54,7 +55,7 @@ class Response:
 
     @property
     def name(self) -> str:
-        """The name of the case or combination."""
+        """The name of the case or combination, or else a label for the mode, state or time."""
         return self._name
 
     @property
@@ -112,7 +113,7 @@ class Response:
 
     @property
     def plot(self) -> "Plots":
-        """Plots of this result: `diagram`, `through_thickness`, `cut`, `contour` and `deformed`."""
+        """Its plots: `diagram`, `through_thickness`, `cut`, `contour`, `yielded`, `deformed`."""
         from ._plots import Plots
 
         return Plots(self)
@@ -179,7 +180,8 @@ class Response:
             check_member("place", place.part, parts)
             single = place._dimension == 0
             if place.part._is_sheet or (on is not None and on.part._is_sheet):
-                sheet = self._description.sheet((on or place).part)
+                sampling.check_on(place, on)
+                sheet = self._description.sheet(place.part)
                 request["facets"] = sampling.request(
                     sheet, self._fans(sheet.part), place, on, request.get("count")
                 )
@@ -325,6 +327,14 @@ class Result(Response):
         reactions = sum(abs(x) for force, _ in self._summary["reactions"] for x in force)
         return float(max(self._summary["load_size"], reactions))
 
+    def _refuse(self, other: object) -> NoReturn:
+        raise ModelError(
+            "results cannot be added or scaled, since superposition need not hold. Name the "
+            "sum with model.combination(), and analyse that."
+        )
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = _refuse
+
     def _totals(self) -> dict[str, str]:
         return {
             "Total load": triple(self.load(), self._force_scale),
@@ -334,7 +344,7 @@ class Result(Response):
         }
 
     def _facts(self) -> dict[str, str]:
-        facts = self._description.facts()
+        facts = facts_of(self._description)
         notes = {f"Warning {k + 1}": text for k, text in enumerate(self._solution.warnings)}
         return (
             {name: facts[name] for name in ("Extent", "Thickness")}

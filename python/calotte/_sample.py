@@ -1,8 +1,9 @@
 """Results at a point, along a line, or over a region."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, NoReturn
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
@@ -62,16 +63,17 @@ class _Record:
             and index in range(5)
         ):
             warn(self._doubt)
-
-        if len(self._tables) > 1 and not self._quiet:
-            jump = abs(values - self._raw(group, 1)[:, index]).max()
-            if jump > _JUMP * self._scale(group, index):
-                warn(
-                    f"this result jumps by {jump:.4g} across the line that it was asked for on, "
-                    "and one side is given: on a surface, that of the greater parameter. Pick a "
-                    "side with at(place, on=part.region(...))."
-                )
+        if len(self._tables) > 1:
+            self._warn_of_jump(values, self._raw(group, 1)[:, index], self._scale(group, index))
         return self._shaped(values)
+
+    def _warn_of_jump(self, values: Array, others: Array, scale: float) -> None:
+        if not self._quiet and (jump := abs(values - others).max()) > _JUMP * scale:
+            warn(
+                f"this result jumps by {jump:.4g} across the line that it was asked for on, "
+                "and one side is given: on a surface, that of the greater parameter. Pick a "
+                "side with at(place, on=part.region(...))."
+            )
 
     def _shaped(self, values: Array) -> Value:
         if not self._single:
@@ -161,7 +163,8 @@ class Stress(_Record):
         return self._shaped(read_only(np.linalg.eigvalsh(tensors)[:, ::-1]))
 
 
-class Linearised(NamedTuple):
+@dataclass(frozen=True)
+class Linearised:
     """Stresses split along a line through the wall, each line element with equal weight.
 
     `membrane` is the mean. `bending` is the straight line with no mean and the same moment, and
@@ -203,7 +206,7 @@ class Sample(_Located):
         super().__init__(self._samples.tables(), single)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Sample, self._source
+        return Sample, self._source, {"_doubt": self._doubt}
 
     u = _column("uv", 0, "The surface's first parameter.")
     v = _column("uv", 1, "The surface's second parameter.")
@@ -218,8 +221,12 @@ class Sample(_Located):
     M11 = _column("M", 0, "Moment of the stress s11 about the surface, force x length / length.")
     M22 = _column("M", 1, "Moment of the stress s22 about the surface, force x length / length.")
     M12 = _column("M", 2, "Twisting moment, of the stress s12, force x length / length.")
-    Q1 = _column("Q", 0, "Shear along the normal on a cut that faces direction 1, force / length.")
-    Q2 = _column("Q", 1, "Shear along the normal on a cut that faces direction 2, force / length.")
+    Q1 = _column(
+        "Q", 0, "Shear on a cut that faces direction 1, positive along the normal, force / length."
+    )
+    Q2 = _column(
+        "Q", 1, "Shear on a cut that faces direction 2, positive along the normal, force / length."
+    )
     e11 = _column("strain", 0, "Strain of the surface along direction 1, thermal strain included.")
     e22 = _column("strain", 1, "Strain of the surface along direction 2, thermal strain included.")
     gamma12 = _column("strain", 2, "Engineering shear strain of the surface.")
@@ -275,7 +282,7 @@ class Sample(_Located):
 
     def linearised(self, z: str | float) -> "Linearised":
         """The stresses at `z`, split into membrane, bending and peak as vessel codes ask."""
-        kinds = Linearised._fields
+        kinds = (own.name for own in fields(Linearised))
         return Linearised(*(self._stress(level(z), None, kind=kind) for kind in kinds))
 
     def _stress(
@@ -292,9 +299,9 @@ class Sample(_Located):
         `index` counts the calls of `Section.reinforced` and `Section.ribbed` from 0.
         """
         share = SHARES[_checks.choice("z", z, SHARES)]
-        return self._shaped(
-            self._samples.smeared_stresses(_checks.integer("index", index, 0), share)
-        )
+        sides = self._samples.smeared_stresses(_checks.integer("index", index, 0), share)
+        self._warn_of_jump(sides[0], sides[-1], max(abs(own).max() for own in sides))
+        return self._shaped(sides[0][:, 0])
 
     def table(self) -> Table:
         """Positions, displacements, section forces and face stresses, for pandas or a CSV file."""
@@ -309,7 +316,8 @@ class Sample(_Located):
 class RibSample(_Located):
     """Results along the centroid of a rib. Forces are those of the rib alone, without the shell.
 
-    The rib's axes are: along it, the way that its line's parameter rises; sideways; and up.
+    `N` is a force, and `M`, `M_lateral` and `T` are force x length. The rib's axes are: along it,
+    the way that its line's parameter rises; sideways; and up.
     """
 
     _LAYOUT: ClassVar = _RIB

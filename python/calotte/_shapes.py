@@ -20,13 +20,13 @@ from ._surface import Surface
 _FULL = (0.0, TURN)
 _POLE_TO_POLE = (-np.pi / 2, np.pi / 2)
 
-Curve = Callable[[Array], Any]
+_PlaneCurve = Callable[[Array], Any]
 
 
 class _Revolved(Surface):
     def _revolve(
         self,
-        meridian: Curve,
+        meridian: _PlaneCurve,
         u: Interval,
         v: Interval,
         stretch: tuple[float, float] = (1, 1),
@@ -39,7 +39,7 @@ class _Revolved(Surface):
             return stretch[0] * r * np.cos(u), stretch[1] * r * np.sin(u), z
 
         u = _checks.arc("u", u, 2 * TURN)
-        self._capture("the surface", position, u, v, None if knots is None else (u, knots or v))
+        self._capture(position, u, v, None if knots is None else (u, knots or v))
 
 
 class Plate(Surface):
@@ -47,7 +47,7 @@ class Plate(Surface):
 
     def __init__(self, a: float, b: float) -> None:
         u, v = (0.0, positive("a", a)), (0.0, positive("b", b))
-        self._capture("the surface", lambda u, v: (u, v, 0), u, v, (u, v))
+        self._capture(lambda u, v: (u, v, 0), u, v, (u, v))
 
 
 class Hypar(Surface):
@@ -64,7 +64,7 @@ class Hypar(Surface):
         def position(x: Array, y: Array) -> tuple[Array, Array, Array]:
             return x, y, rise * ((x / a) ** 2 - (y / b) ** 2 if curved else x * y / (a * b))
 
-        self._capture("the surface", position, (-a, a), (-b, b), ((-a, a), (-b, b)))
+        self._capture(position, (-a, a), (-b, b), ((-a, a), (-b, b)))
 
 
 class Cylinder(_Revolved):
@@ -169,7 +169,7 @@ class Disc(_Revolved):
 
 def _curve(
     name: str, curve: Any, parameter: str, given: Interval | None
-) -> tuple[Curve, Interval, list[float] | None]:
+) -> tuple[_PlaneCurve, Interval, list[float] | None]:
     """A plane curve from a function or from points, with its range and any known joints."""
     if callable(curve):
         return (
@@ -220,6 +220,4 @@ class Extrusion(Surface):
     ) -> None:
         curve, u, knots = _curve("profile", profile, "u", u)
         v = (0.0, positive("length", length))
-        self._capture(
-            "the surface", lambda u, v: (*curve(u), v), u, v, (knots, v) if knots else None
-        )
+        self._capture(lambda u, v: (*curve(u), v), u, v, (knots, v) if knots else None)

@@ -30,11 +30,10 @@ class Surface:
     def __init__(self, f: Callable[..., Any], u: Interval, v: Interval) -> None:
         if not callable(f):
             raise _checks.wrong("f", f, "a function of (u, v) that returns (x, y, z)")
-        self._capture("the surface", f, _checks.interval("u", u), _checks.interval("v", v))
+        self._capture(f, _checks.interval("u", u), _checks.interval("v", v))
 
     def _capture(
         self,
-        name: str,
         f: Callable[..., Any],
         u: Interval,
         v: Interval,
@@ -42,7 +41,7 @@ class Surface:
     ) -> None:
         """Sample `f`. `pieces` are the borders of smooth pieces, where they are known."""
 
-        function = Function(name, f, 3)
+        function = Function("the surface", f, 3)
 
         def sample(u: Array, v: Array) -> Array:
             return function(u=u[:, :, None], v=v[:, None, :])
@@ -53,7 +52,8 @@ class Surface:
             self._adopt(_capture.smooth(sample, (u, v), exact_ends=True, pieces=pieces, probes=48))
         except _capture.NotSmoothError as where:
             raise ModelError(
-                f"{name} is kinked, or not smooth, near {where}. Make each smooth piece a part of "
+                f"the surface is kinked, or not smooth, near {where}. Make each smooth piece a "
+                "part of "
                 "its own; where a slope is infinite, use an angle as the parameter."
             ) from None
 
@@ -61,6 +61,11 @@ class Surface:
         self._field = field
         self._core = unmoved.moved(field.data()) if unmoved else _core.Surface(field.data())
         self._data = self._core.data()
+
+    @property
+    def _closed(self) -> list[bool]:
+        """Whether its opposite edges meet, along u and along v."""
+        return [seam in ("smooth", "creased") for seam in self._data["seams"]]
 
     @property
     def u(self) -> Interval:
@@ -81,10 +86,7 @@ class Surface:
             arrays.append(_checks.numbers(name, value, "finite numbers"))
             if (abs(arrays[-1] - (low + high) / 2) > (high - low) * (0.5 + 1e-9)).any():
                 raise _checks.wrong(name, value, f"between {low:g} and {high:g}")
-        try:
-            first, second = np.broadcast_arrays(*arrays)
-        except ValueError:
-            raise ModelError("u and v must have shapes that broadcast together.") from None
+        first, second = _checks.together(u=arrays[0], v=arrays[1])
         points = self._core.positions(first.reshape(-1, 1), second.reshape(-1, 1))
         return points.reshape(*first.shape, 3)
 

@@ -1,6 +1,5 @@
 """Tables of results."""
 
-import csv
 import io
 import os
 from typing import Any
@@ -10,7 +9,6 @@ from numpy.typing import NDArray
 from . import _checks
 from ._display import html_rows
 from ._errors import CalotteError
-from ._files.writing import write_whole
 
 
 class Table(dict[str, NDArray[Any]]):
@@ -29,6 +27,10 @@ class Table(dict[str, NDArray[Any]]):
 
         A name that a spreadsheet would run as a formula is written with an apostrophe before it.
         """
+        import csv
+
+        from ._files.writing import write_whole
+
         _checks.path("path", path)
         text = io.StringIO()
         rows = zip(*(column.tolist() for column in self.values()), strict=True)

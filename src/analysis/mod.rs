@@ -2,6 +2,8 @@
 
 mod anchoring;
 mod creep;
+mod doubts;
+mod middles;
 mod modes;
 mod newton;
 mod path;
@@ -10,10 +12,10 @@ mod statics;
 
 pub use anchoring::anchored_system;
 pub use creep::Creep;
+pub use doubts::doubts;
 pub use modes::{Modes, Question, modes};
 pub use newton::Equilibrium;
 pub use path::{Progress, Tracer};
-pub use resolution::doubts;
 pub use statics::{Statics, Timings, statics};
 
 use crate::element::{Aged, Readings};

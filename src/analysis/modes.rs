@@ -3,7 +3,8 @@
 use faer::Mat;
 use serde::Deserialize;
 
-use super::resolution::{Demand, Middle, coarse_triangles, middles};
+use super::middles::{Middle, middles};
+use super::resolution::{Demand, coarse_triangles};
 use super::statics::{Linear, beyond_linear};
 use crate::element::{Enforcement, ShellPoints, Situation, followers};
 use crate::error::{Error, Interrupt, Result, refuse, short};
@@ -115,14 +116,11 @@ fn solve(system: System, question: Question, interrupt: &Interrupt) -> Result<(M
     } else {
         (system.assemble(|element| Some(element.stiffness()), interrupt)?, Vec::new(), None)
     };
+    let mut preload_skew = None;
     if let Some(preload) = question.preload {
-        (stiffness, factor) = (
-            stiffness.plus(
-                &stress_stiffness(&system, preload, &states[preload], interrupt)?.symmetric,
-                1.0,
-            ),
-            None,
-        );
+        let Tangents { symmetric, skew } =
+            stress_stiffness(&system, preload, &states[preload], interrupt)?;
+        (stiffness, factor, preload_skew) = (stiffness.plus(&symmetric, 1.0), None, skew);
     }
     let (other, skew, ceiling) = match question.case {
         Some(case) => {
@@ -169,7 +167,10 @@ fn solve(system: System, question: Question, interrupt: &Interrupt) -> Result<(M
             question.count
         ));
     }
-    if skew.is_some_and(|skew| skew_share(&skew, &other, &stiffness, &first.1) > 0.1) {
+    let matters = |skew: Option<BlockMatrix>, beside| {
+        skew.is_some_and(|skew| skew_share(&skew, beside, &stiffness, &first.1) > 0.1)
+    };
+    if matters(skew, &other) || matters(preload_skew, &stiffness) {
         warnings.push(
             "the loads are not conservative, as where pressure acts up to a free edge, and only the symmetric part of their \
              stiffness is used. Check the factor with cl.arc_length() and an imperfection; flutter is not found either way."
@@ -279,14 +280,11 @@ fn normalised(mesh: &Mesh, state: Vec<f64>) -> Vec<f64> {
             if shift.norm_squared() > best.norm_squared() { shift } else { best }
         })
     };
-    let mut rough: Vec<(Cell, f64)> = mesh
-        .cells()
-        .map(|cell| (peak(&cell, 7).norm(), cell))
-        .map(|(size, cell)| (cell, size))
-        .collect();
-    rough.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut rough: Vec<(f64, Cell)> =
+        mesh.cells().map(|cell| (peak(&cell, 7).norm(), cell)).collect();
+    rough.sort_by(|a, b| b.0.total_cmp(&a.0));
     let close =
-        rough.iter().take(12).map(|(cell, _)| (peak(cell, 47), cell.frame([0.5; 2]).normal()));
+        rough.iter().take(12).map(|(_, cell)| (peak(cell, 47), cell.frame([0.5; 2]).normal()));
     let close = close.chain(mesh.sheets.iter().flat_map(|facets| {
         let corner = |k: usize| {
             (facets.vector(&state, facets.sheet.cells[k / 3][k % 3], 0), facets.area(k / 3))

@@ -128,7 +128,6 @@ impl Newton {
     ) -> Result<Evaluation> {
         let (system, loading, tangent) = (&self.system, self.loading(factor), tangents.is_some());
         let mut sum = |elements: &[Box<dyn Element>], memories: &[Option<Memory>], weight: f64| {
-            let (mut forces, mut energy) = (vec![0.0; state.len()], 0.0);
             let respond = |index: usize, element: &dyn Element| {
                 let step = step.map(|step| System::gather(element, step));
                 let memory = memories.get(index).and_then(Option::as_ref);
@@ -140,21 +139,14 @@ impl Newton {
                     memory,
                     ageing: self.ageing.as_ref().map(|ageing| (ageing, index)),
                 };
-                let links =
-                    if tangent { system.numbering.links(element.freedoms()) } else { Vec::new() };
-                (links, element.respond(&System::gather(element, state), &situation))
+                Some(element.respond(&System::gather(element, state), &situation))
             };
-            let absorb =
-                |element: &dyn Element, (links, found): (Vec<_>, crate::element::Tangent)| {
-                    element.freedoms().iter().zip(&found.force).for_each(|(freedom, force)| {
-                        forces[freedom.index] += force * freedom.scale
-                    });
-                    energy += found.energy;
-                    if let Some(tangents) = &mut tangents {
-                        tangents.add(&links, found, weight);
-                    }
-                };
-            system.sweep(elements, respond, absorb, interrupt).map(|()| (forces, energy))
+            let add = |links: &[_], found| {
+                if let Some(tangents) = &mut tangents {
+                    tangents.add(links, found, weight);
+                }
+            };
+            system.sum_responses(elements, respond, add, interrupt)
         };
         let (internal, energy) = sum(&system.elements.all, memories, 1.0)?;
         let mut found = Evaluation {

@@ -1,9 +1,9 @@
 //! Following a path of equilibrium: by steps of load, or by arc length.
 
+use super::middles::{Middle, middles};
 use super::newton::{Equilibrium, Newton, dot, plus};
-use super::resolution::{Middle, middles};
 use crate::element::Enforcement;
-use crate::error::{Error, Interrupt, Result};
+use crate::error::{Error, Interrupt, Result, refuse};
 use crate::mesh::Mesh;
 use crate::model::Model;
 use crate::system::{System, check_rigid_motions};
@@ -94,7 +94,12 @@ impl Tracer {
         (self.newton.case, self.current.factor) = (case, 0.0);
         (self.size, self.direction, self.peak_factor, self.ahead) = (f64::INFINITY, 1.0, 0.0, 0.0);
         self.bifurcations.iter_mut().for_each(|factor| *factor = 0.0);
-        self.refresh(interrupt).map(drop)
+        if !self.refresh(interrupt)? {
+            refuse!(
+                "the structure is at its limit under the preload, and can take no other load. Lower the preload."
+            );
+        }
+        Ok(())
     }
 
     fn largest(&self, vector: &[f64]) -> f64 {

@@ -1,14 +1,11 @@
 //! Whether a mesh can hold the waves of a buckle or of a vibration.
 
-use super::State;
 use crate::basis::Hermite;
 use crate::element::{ShellPoints, TrianglePoints, variable};
 use crate::error::short;
 use crate::geometry::{PARAMETERS, Vec3};
 use crate::mesh::{Cell, Facets, Limits, Mesh};
 use crate::model::{Divisions, Loading};
-use crate::section::{Strain, Wall};
-use crate::system::System;
 
 const POSITIONS: [f64; 3] = [0.1, 0.5, 0.9];
 
@@ -47,11 +44,9 @@ impl Demand {
             let strains =
                 points.output_strains(&cell.fields(&cell.gather(state)).0, loading, large);
             for (point, (strain, frame)) in strains.iter().zip(&points.frames).enumerate() {
-                let (stiffness, n) =
-                    (&points.wall(point).stiffness, points.wall(point).stiffness * strain);
-                let bending = [0, 1].map(|i| {
-                    stiffness[(i + 3, i + 3)] - stiffness[(i, i + 3)].powi(2) / stiffness[(i, i)]
-                });
+                let n = points.wall(point).stiffness * strain;
+                let bending = points.wall(point).own_bending();
+
                 let principal = ((n[0] - n[1]) / 2.0).hypot(n[2]) - (n[0] + n[1]) / 2.0;
                 for axis in 0..2 {
                     let [c, s] = [0, 1].map(|i| frame.tangent(axis).dot(&frame.axes[i]));
@@ -150,41 +145,6 @@ impl Demand {
     }
 }
 
-/// The middle of a cell or a triangle.
-pub struct Middle<'a> {
-    pub name: &'a str,
-    /// Less the `free` thermal strain.
-    pub strain: Strain,
-    pub free: Strain,
-    pub wall: Wall,
-}
-
-pub fn middles<'a>(
-    mesh: &'a Mesh,
-    state: &'a [f64],
-    loading: &'a Loading,
-    large: bool,
-) -> impl Iterator<Item = Middle<'a>> {
-    let of_cells = mesh.cells().map(move |cell| {
-        let mut points = ShellPoints::new(&cell, [&[0.5]; 2]);
-        let strain = points.strains(&cell.fields(&cell.gather(state)).0, loading, large)[0];
-        Middle {
-            name: &cell.patch.part.name,
-            strain,
-            free: points.wall(0).free_strain(points.temperature(loading, 0)),
-            wall: points.wall(0).clone(),
-        }
-    });
-    of_cells.chain(mesh.triangles().map(move |(facets, cell)| {
-        let points = TrianglePoints::new(facets, cell);
-        let (strain, free) = (
-            points.mean_strain(state, loading, large),
-            points.wall.free_strain(points.temperature(loading)),
-        );
-        Middle { name: &facets.sheet.name, strain, free, wall: points.wall.into_owned() }
-    }))
-}
-
 /// A warning if triangles span too much of the waves of some modes, whose largest displacement is 1.
 pub fn coarse_triangles(mesh: &Mesh, modes: &[Vec<f64>]) -> Option<String> {
     let none = Loading { cases: &[], factors: Vec::new() };
@@ -199,47 +159,4 @@ pub fn coarse_triangles(mesh: &Mesh, modes: &[Vec<f64>]) -> Option<String> {
     let (phase, facets) =
         mesh.triangles().map(|own| (phase(&own), own.0)).max_by(|a, b| a.0.total_cmp(&b.0))?;
     (phase > 0.8).then(|| format!("the triangles of part '{}' are too coarse for these modes, whose values may be 5% off or more. Make them about {:.0} times smaller.", facets.sheet.name, (phase / 0.4).round()))
-}
-
-/// A warning if the mesh could miss a buckle in a state, or its strains are not small.
-pub fn doubts(system: &System, state: &State) -> Vec<String> {
-    let loading = state.loading(&system.model);
-    let demand =
-        state.large.then(|| Demand::of_compression(&system.mesh, &state.values, &loading, true));
-    let mut doubts = Vec::from_iter(
-        demand.and_then(|demand| demand.warning(&system.mesh, "a short buckle may be missed")),
-    );
-    let strained = state
-        .large
-        .then(|| {
-            middles(&system.mesh, &state.values, &loading, true)
-                .find(|middle| middle.strain.fixed_rows::<3>(0).amax() > 0.05)
-        })
-        .flatten();
-    doubts.extend(state.large.then(|| ring_doubt(system, state)).flatten());
-    doubts.extend(strained.map(|middle| {
-            format!("membrane strains in part '{}' pass 5%. The theory is for small strains, and ignores the thinning of the wall.", middle.name)
-        }));
-    doubts
-}
-
-/// A warning if a ring is compressed enough to buckle in waves round its axis: by half the load of
-/// a free hoop, or by a tenth of the classical one along its meridian.
-fn ring_doubt(system: &System, state: &State) -> Option<String> {
-    let (spindle, loading) = (system.mesh.spindle()?, state.loading(&system.model));
-    let mut cells = system.mesh.cells();
-    let cell = cells.find(|cell| {
-        let mut points = ShellPoints::new(cell, [&[0.0], &[0.5]]);
-        let strain = points.strains(&cell.fields(&cell.gather(&state.values)).0, &loading, true)[0];
-        let (force, [membrane, bending]) =
-            (points.wall(0).stiffness * strain, points.wall(0).typical_stiffness());
-        let hoop = 1.5 * bending / spindle.radius(&points.frames[0].position).norm_squared();
-        -force[0] > hoop
-            || -force[1]
-                > hoop.max(0.2 * (membrane * bending).sqrt() * points.frames[0].largest_curvature())
-    })?;
-    Some(format!(
-        "cl.Ring() sees only axisymmetric buckles, and {} is compressed enough that it may buckle in waves round the axis first. Check that with a shell or cl.Solid().",
-        cell.patch.part.near(cell.spot([0.0, 0.5]).at)
-    ))
 }

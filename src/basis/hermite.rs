@@ -50,7 +50,7 @@ impl Hermite {
         }
     }
 
-    /// The number of functions, which is also the number of Gauss points that an element takes.
+    /// The number of functions, and also of Gauss points except round a circle.
     pub fn count(self) -> usize {
         if self == Self::Circle { 3 } else { 2 * self.order() }
     }

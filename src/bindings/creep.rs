@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
 
-use super::nonlinear::{Shapes, shaped_mesh, solved_shapes};
+use super::shapes::{Shapes, shaped_mesh, solved_shapes};
 use super::solution::Solution;
 use super::{Array, array, read, runner};
 use crate::analysis;

@@ -2,8 +2,10 @@
 
 mod creep;
 mod matrices;
+mod modes;
 mod nonlinear;
 mod runner;
+mod shapes;
 mod sheets;
 mod solution;
 mod storage;
@@ -105,7 +107,9 @@ mod _core {
     #[pymodule_export]
     use super::matrices::{assemble, element_stiffness, mesh_lines};
     #[pymodule_export]
-    use super::nonlinear::{Tracer, modes};
+    use super::modes::modes;
+    #[pymodule_export]
+    use super::nonlinear::Tracer;
     #[pymodule_export]
     use super::runner::{confine, set_threads};
     #[pymodule_export]

@@ -1,65 +1,16 @@
-//! Buckling, vibration, and the stepping of a nonlinear path.
+//! The stepping of a nonlinear path.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
 
-use super::solution::{Solution, Solved};
+use super::shapes::{Shapes, shaped_mesh, solved_shapes};
+use super::solution::Solution;
 use super::{read, runner, write};
-use crate::analysis::{self, Equilibrium, State};
-use crate::mesh::{Limits, Mesh, Shape};
+use crate::analysis::{self, Equilibrium};
+
 use crate::model::Model;
 use crate::recovery::Summary;
-
-/// The modes as a solution, and their load factors or squared circular frequencies.
-#[pyfunction]
-pub fn modes(
-    py: Python<'_>,
-    model: &Bound<'_, PyAny>,
-    question: &Bound<'_, PyAny>,
-    memory: f64,
-) -> PyResult<(Solution, Vec<f64>)> {
-    let (model, question) = (read(model)?, read(question)?);
-    runner::run(py, |interrupt| {
-        let found = analysis::modes(model, question, memory, interrupt)?;
-        let states = found
-            .shapes
-            .into_iter()
-            .map(|values| (State { values, ..State::default() }, Summary::default()));
-        Ok((
-            Solution::new(&found.system, states.collect(), found.warnings, Default::default()),
-            found.values,
-        ))
-    })
-}
-
-/// States of other solutions, with the amplitudes at which they are imperfections.
-pub type Shapes<'py> = Vec<(Bound<'py, Solution>, usize, f64)>;
-
-pub fn solved_shapes<'a>(shapes: &'a Shapes) -> Vec<(&'a Solved, usize, f64)> {
-    shapes
-        .iter()
-        .map(|(solution, index, amplitude)| (&*solution.get().0, *index, *amplitude))
-        .collect()
-}
-
-pub fn shaped_mesh(
-    model: &Model,
-    shapes: &[(&Solved, usize, f64)],
-    memory: f64,
-) -> crate::error::Result<Mesh> {
-    // A mesh that was refined for a mode is needed for its imperfection too.
-    let mut limits = Limits::default();
-    for (key, own) in shapes.iter().flat_map(|shape| &shape.0.mesh.limits) {
-        limits.entry(*key).or_default().extend(own);
-    }
-    let shapes = shapes.iter().map(|&(solved, index, amplitude)| Shape {
-        mesh: &solved.mesh,
-        state: &solved.states[index].0.values,
-        amplitude,
-    });
-    Mesh::shaped(model, &limits, &shapes.collect::<Vec<_>>(), memory)
-}
 
 #[pyclass(frozen, module = "calotte._core")]
 pub struct Tracer(Mutex<analysis::Tracer>);

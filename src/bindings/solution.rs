@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use serde::Deserialize;
 
 use super::{Array, array, read, runner, write};
 use crate::analysis::{State, Timings, statics};
-use crate::error::{Interrupt, Result};
-use crate::mesh::{Mesh, Side};
-use crate::model::{Model, Place};
-use crate::recovery::{self, COLUMNS, Columns, Point, RIB_COLUMNS, Scope, Summary};
+use crate::error::Interrupt;
+use crate::mesh::Mesh;
+use crate::model::Model;
+use crate::recovery::{self, COLUMNS, Columns, Point, RIB_COLUMNS, Request, Summary};
 use crate::system::System;
 
 /// What is kept of an analysis: no elements, matrices or factor.
@@ -57,95 +56,6 @@ pub fn solve(py: Python<'_>, model: &Bound<'_, PyAny>, memory: f64) -> PyResult<
         let states = solved.linear.states.into_iter().enumerate().map(state).zip(summaries);
         Ok(Solution::new(&solved.system, states.collect(), solved.warnings, solved.timings))
     })
-}
-
-/// Where results are wanted.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Request {
-    /// A place, or else `targets` in space.
-    place: Option<Place>,
-    targets: Vec<[f64; 3]>,
-    on: Option<Place>,
-    /// A sheet, with the cells that `targets` may lie on.
-    on_cells: Option<(usize, Vec<usize>)>,
-    /// Instead of a place or targets.
-    facets: Option<Facets>,
-    count: Option<usize>,
-    axis: Option<[f64; 3]>,
-}
-
-/// Points of a sheet.
-#[derive(Deserialize)]
-struct Facets {
-    sheet: usize,
-    /// The cells and the weights of their corners. A second list is the other side of any jump.
-    sides: Vec<(Vec<usize>, Vec<[f64; 3]>)>,
-    shape: [usize; 2],
-    is_line: bool,
-}
-
-impl Facets {
-    fn points(&self, side: usize) -> Option<Vec<Point>> {
-        let (cells, shares) = self.sides.get(side)?;
-        Some(
-            cells
-                .iter()
-                .zip(shares)
-                .map(|(cell, shares)| Point::on_sheet(self.sheet, *cell, *shares))
-                .collect(),
-        )
-    }
-}
-
-impl Request {
-    /// The same points on the other side of any jump on which no side was chosen.
-    fn other_side(&self, mesh: &Mesh, points: &[Point]) -> Option<Vec<Point>> {
-        if let Some(facets) = &self.facets {
-            return facets.points(1);
-        }
-        let undecided = |point: &Point, axis| {
-            point.facet.is_none() && point.is_undecided(&mesh.patches[point.part], axis)
-        };
-        let flip = |point: &Point| Point {
-            sides: [0, 1]
-                .map(|k| if undecided(point, k) { Some(Side::Before) } else { point.sides[k] }),
-            ..*point
-        };
-        points
-            .iter()
-            .any(|point| undecided(point, 0) || undecided(point, 1))
-            .then(|| points.iter().map(flip).collect())
-    }
-
-    /// The points, their number along each axis, and whether two parts could claim one.
-    fn points(&self, mesh: &Mesh) -> Result<(Vec<Point>, [usize; 2], bool)> {
-        if let Some(facets) = &self.facets {
-            return Ok((facets.points(0).unwrap_or_default(), facets.shape, false));
-        }
-        let scope = match (&self.on, &self.on_cells) {
-            (Some(place), _) => Scope::Place(place),
-            (_, Some((sheet, cells))) => Scope::Cells(*sheet, cells),
-            _ => Scope::Anywhere,
-        };
-        let (mut points, shape, shared) = match &self.place {
-            Some(place) => {
-                let (points, shape) =
-                    recovery::points_of(&mesh.patches[place.part], place, self.count);
-                (points, shape, false)
-            }
-            None => {
-                let (points, shared) = recovery::nearest(mesh, &self.targets, scope)?;
-                (points, [self.targets.len(), 1], shared)
-            }
-        };
-        if let Some(on) = &self.on {
-            for point in &mut points {
-                *point = point.within(&mesh.patches[point.part], on)?;
-            }
-        }
-        Ok((points, shape, shared))
-    }
 }
 
 fn width(columns: Columns) -> usize {
@@ -219,8 +129,8 @@ impl Solution {
 
     /// For each corner of each cell of a sheet, a number that those smoothed together share.
     fn fans<'py>(&self, py: Python<'py>, sheet: usize) -> PyResult<Array<'py, i64>> {
-        let fans = runner::run(py, |_| Ok(recovery::Fans::new(&self.0.mesh.sheets[sheet])))?;
-        array(py, fans.of_corner.into_iter().map(|fan| fan as i64).collect(), &[3])
+        let fans = runner::run(py, |_| Ok(self.0.mesh.sheets[sheet].fans()))?;
+        array(py, fans.of_corner.iter().map(|&fan| fan as i64).collect(), &[3])
     }
 
     fn sample(&self, py: Python<'_>, case: usize, request: &Bound<'_, PyAny>) -> PyResult<Samples> {
@@ -242,9 +152,7 @@ impl Solution {
             if let Some(others) = request.other_side(&solved.mesh, &points) {
                 sides.push(evaluate(&others, interrupt)?);
             }
-            let is_line = request.place.is_some_and(|place| place.line().is_some())
-                || request.facets.as_ref().is_some_and(|facets| facets.is_line);
-            Ok(Samples { solved: solved.clone(), sides, shape, shared, is_line })
+            Ok(Samples { solved: solved.clone(), sides, shape, shared, is_line: request.is_line() })
         })
     }
 
@@ -309,25 +217,29 @@ impl Samples {
         kind: &Bound<'_, PyAny>,
     ) -> PyResult<Vec<Array<'py>>> {
         let (level, kind) = (read(level)?, read(kind)?);
-        self.sides
-            .iter()
-            .map(|side| {
-                array(
-                    py,
-                    side.stresses(&self.solved.mesh, level, layer, material_axes, kind)?,
-                    &[recovery::STRESS_WIDTH],
-                )
-            })
-            .collect()
+        let stresses = |interrupt: &Interrupt| {
+            let mesh = &self.solved.mesh;
+            let sides = self.sides.iter();
+            sides
+                .map(|side| side.stresses(mesh, level, layer, material_axes, kind, interrupt))
+                .collect()
+        };
+        let tables: Vec<_> = runner::run(py, stresses)?;
+        tables.into_iter().map(|table| array(py, table, &[recovery::STRESS_WIDTH])).collect()
     }
 
+    /// One column for each side.
     fn smeared_stresses<'py>(
         &self,
         py: Python<'py>,
         index: usize,
         share: f64,
-    ) -> PyResult<Array<'py>> {
-        array(py, self.sides[0].smeared_stresses(&self.solved.mesh, index, share)?, &[])
+    ) -> PyResult<Vec<Array<'py>>> {
+        let found =
+            |side: &recovery::Samples| side.smeared_stresses(&self.solved.mesh, index, share);
+        // The other side of a step may have no such bars.
+        let others = self.sides[1..].iter().filter_map(|side| found(side).ok());
+        [found(&self.sides[0])?].into_iter().chain(others).map(|own| array(py, own, &[1])).collect()
     }
 
     /// The heights of the faces and interfaces at the first point.

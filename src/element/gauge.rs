@@ -35,7 +35,7 @@ pub struct Gauge {
 type Draft = (Gauge, Vec<Vec<Row>>);
 
 fn along_line(model: &Model, mesh: &Mesh, rib: &Rib) -> Vec<Draft> {
-    let (patch, along) = (&*mesh.patches[rib.place.part], rib.place.line().unwrap_or(0));
+    let (patch, along) = (&*mesh.patches[rib.place.part], rib.place.along());
     let (mut drafts, mut distance) = (Vec::new(), 0.0);
     for piece in patch.pieces(&patch.snapped(&rib.place.span)) {
         let cell = patch.cell(piece.cell);

@@ -145,7 +145,7 @@ impl Rates {
 }
 
 #[inline(always)]
-fn vector(variables: &Strip, first: usize) -> Vec3 {
+pub fn vector(variables: &Strip, first: usize) -> Vec3 {
     Vec3::from_column_slice(&variables.0[first..first + 3])
 }
 

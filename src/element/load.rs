@@ -133,9 +133,7 @@ pub(super) fn stations(
             }
             (Action::Force(_), _) => force = value,
             (Action::Moment(_), _) => moment = value,
-            (Action::LineMoment(_), _) => {
-                moment = frame.tangent(load.place.line().unwrap_or(0)) * value[0]
-            }
+            (Action::LineMoment(_), _) => moment = frame.tangent(load.place.along()) * value[0],
             (Action::Gravity(acceleration), Some(wall)) if wall.mass[0] > 0.0 => {
                 (force, arm) = (
                     Vec3::from(*acceleration) * (wall.mass[0] * weight),

@@ -17,6 +17,7 @@ mod rib;
 mod rib_ends;
 mod rib_motion;
 mod rib_segment;
+mod rows;
 mod shell;
 mod solid;
 mod spring;
@@ -38,6 +39,7 @@ pub use memory::{Memory, OUTPUTS, Readings};
 pub use points::ShellPoints;
 pub use pose::rotation_vector;
 pub use rib::RibPoint;
+use rows::{Row, component, dense, involved, product, weighted};
 pub use solid::{LEVELS, SolidPoints, tensor};
 pub use tendon::{Bond, Grip, Tendon};
 pub use tie::Enforcement;
@@ -66,6 +68,11 @@ pub struct Situation<'a> {
 }
 
 impl<'a> Situation<'a> {
+    /// How many times penalties count: they belong to the elastic phase.
+    fn elastic_share(&self) -> f64 {
+        self.ageing.map_or(1.0, |(ageing, _)| ageing.phases[0].scale)
+    }
+
     /// With no past, and no tangent wanted.
     pub fn new(loading: &'a Loading<'a>, large: bool) -> Self {
         Self { loading, large, tangent: false, step: None, memory: None, ageing: None }
@@ -270,47 +277,4 @@ pub fn free_stiffness(patch: std::sync::Arc<crate::mesh::Patch>, index: [usize; 
 
 fn boxed(element: impl Element + 'static) -> Box<dyn Element> {
     Box::new(element)
-}
-
-/// A number that depends linearly on nodal values.
-type Row = Vec<(usize, f64)>;
-
-/// The component of a vector form along `direction`.
-fn component(form: &crate::mesh::Form, direction: &crate::geometry::Vec3) -> Row {
-    form.iter()
-        .map(|(index, value)| (*index, value.dot(direction)))
-        .filter(|t| t.1 != 0.0)
-        .collect()
-}
-
-/// The nodal values that some rows involve, in rising order.
-fn involved<'a>(rows: impl Iterator<Item = &'a Row>) -> Vec<Freedom> {
-    let mut indices: Vec<usize> = rows.flatten().map(|term| term.0).collect();
-    indices.sort_unstable();
-    indices.dedup();
-    indices.into_iter().map(|index| Freedom { index, scale: 1.0 }).collect()
-}
-
-/// Rows as a dense matrix over `freedoms`, which must hold all that they involve.
-fn dense<'a>(rows: impl ExactSizeIterator<Item = &'a Row>, freedoms: &[Freedom]) -> Mat<f64> {
-    let mut matrix = Mat::zeros(rows.len(), freedoms.len());
-    for (i, row) in rows.enumerate() {
-        for &(index, value) in row {
-            matrix[(i, freedoms.partition_point(|freedom| freedom.index < index))] += value;
-        }
-    }
-    matrix
-}
-
-/// `a * b` on the calling thread: elements are already spread over the threads.
-fn product<'a>(a: faer::MatRef<'a, f64>, b: faer::MatRef<'a, f64>) -> Mat<f64> {
-    let mut result = Mat::zeros(a.nrows(), b.ncols());
-    faer::linalg::matmul::matmul(&mut result, faer::Accum::Replace, a, b, 1.0, faer::Par::Seq);
-    result
-}
-
-/// `rows^T diag(weights) other`.
-fn weighted(rows: &Mat<f64>, weights: &[f64], other: &Mat<f64>) -> Mat<f64> {
-    let scaled = Mat::from_fn(other.nrows(), other.ncols(), |i, j| weights[i] * other[(i, j)]);
-    product(rows.transpose(), scaled.as_ref())
 }

@@ -118,7 +118,7 @@ impl RibPoint {
     }
 
     pub fn new(rib: &Rib, releases: &[Release], cell: &Cell, position: [f64; 2]) -> Self {
-        let along = rib.place.line().unwrap_or(0);
+        let along = rib.place.along();
         let position = cell.off_pole(position, 1e-3);
         let mut point = Self::exact(rib, releases, cell, along, position);
         if cell.patch.basis() == Hermite::Cubic {
@@ -226,7 +226,7 @@ impl RibPoint {
     pub fn stations(model: &Model, mesh: &Mesh, index: usize) -> Vec<Vec<(Self, f64)>> {
         let (rib, releases) = (&model.ribs[index], &mesh.releases[index]);
         let patch = &mesh.patches[rib.place.part];
-        let along = rib.place.line().unwrap_or(0);
+        let along = rib.place.along();
         let in_cell = |piece: &crate::mesh::Piece| {
             let (cell, (positions, weights)) =
                 (patch.cell(piece.cell), patch.rule(piece, along, patch.basis().count()));

@@ -18,7 +18,7 @@ pub fn add_ribs(
     let mut ends: Vec<End> = Vec::new();
     for (index, rib) in model.ribs.iter().enumerate() {
         let patch = &*mesh.patches[rib.place.part];
-        let along = rib.place.line().unwrap_or(0);
+        let along = rib.place.along();
         for stations in RibPoint::stations(model, mesh, index) {
             for (point, _) in &stations {
                 let (tangent, name) = (point.site.frame.tangent(along), &patch.part.name);

@@ -44,7 +44,7 @@ impl Segment {
         mut stations: Vec<(RibPoint, f64)>,
     ) -> Self {
         let (rib, gauss_points) = (&model.ribs[index], stations.len());
-        let (patch, along) = (&*mesh.patches[rib.place.part], rib.place.line().unwrap_or(0));
+        let (patch, along) = (&*mesh.patches[rib.place.part], rib.place.along());
         if rib.material.law.is_some() {
             let (cell, level) =
                 (patch.cell(stations[0].0.site.cell), stations[0].0.site.position[1 - along]);

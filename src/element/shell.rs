@@ -55,28 +55,28 @@ impl Shell {
     }
 
     /// The element lacks a stiffness for the normal component of a vector of shear angles. This
-    /// gives it that of shear: each unknown with its spring.
-    fn springs(&self, points: &ShellPoints) -> Vec<(usize, f64)> {
+    /// gives it that of shear: each unknown with its spring, which counts `share` times.
+    fn springs(&self, points: &ShellPoints, share: f64) -> Vec<(usize, f64)> {
         let corners = [0, 2, 8, 10].into_iter().filter(|_| self.patch.part.element.fields() == 6);
         corners
             .map(|k| {
                 (
                     80 + k,
-                    points.wall(0).stiffness[(6, 6)] * points.areas().iter().sum::<f64>() / 4.0,
+                    share * points.wall(0).stiffness[(6, 6)] * points.areas().iter().sum::<f64>()
+                        / 4.0,
                 )
             })
             .collect()
     }
 
     /// Adds their forces, and returns their energy.
-    fn add_springs(&self, points: &ShellPoints, local: &[f64], force: &mut [f64]) -> f64 {
-        let springs = self.springs(points);
+    fn add_springs(springs: &[(usize, f64)], local: &[f64], force: &mut [f64]) -> f64 {
         springs.iter().for_each(|&(k, stiffness)| force[k] += stiffness * local[k]);
         springs.iter().map(|&(k, stiffness)| stiffness * local[k] * local[k] / 2.0).sum()
     }
 
-    fn with_springs(&self, points: &ShellPoints, mut matrix: Mat<f64>) -> Mat<f64> {
-        self.springs(points).into_iter().for_each(|(k, stiffness)| matrix[(k, k)] += stiffness);
+    fn with_springs(springs: &[(usize, f64)], mut matrix: Mat<f64>) -> Mat<f64> {
+        springs.iter().for_each(|&(k, stiffness)| matrix[(k, k)] += stiffness);
         matrix
     }
 
@@ -187,8 +187,8 @@ impl Element for Shell {
         let cell = self.patch.cell(self.index);
         let points = ShellPoints::gauss(&cell);
         let areas = points.areas();
-        self.with_springs(
-            &points,
+        Self::with_springs(
+            &self.springs(&points, 1.0),
             self.matrix(
                 &points,
                 points.projection().as_ref(),
@@ -238,8 +238,8 @@ impl Element for Shell {
             );
             points.nodal_forces(&forces, result.col_as_slice_mut(column));
             energy
-                + self.add_springs(
-                    &points,
+                + Self::add_springs(
+                    &self.springs(&points, 1.0),
                     local.col_as_slice(column),
                     result.col_as_slice_mut(column),
                 )
@@ -291,12 +291,13 @@ impl Element for Shell {
         }
         let mut force = vec![0.0; local.len()];
         points.nodal_forces(&forces, &mut force);
-        let in_springs = self.add_springs(&points, local, &mut force);
+        let springs = self.springs(&points, situation.elastic_share());
+        let in_springs = Self::add_springs(&springs, local, &mut force);
         let symmetric = responses.iter().all(Response::is_symmetric);
         let stressed = if situation.large { &predicted[..] } else { &[] };
         let stiffness = situation.tangent.then(|| {
-            self.with_springs(
-                &points,
+            Self::with_springs(
+                &springs,
                 self.matrix(
                     &points,
                     projection.as_ref(),

@@ -4,7 +4,7 @@
 use faer::Mat;
 use nalgebra::{Matrix2, Vector2};
 
-use super::kinematics::{store, variable};
+use super::kinematics::{store, variable, vector};
 use crate::basis::{Coefficients, Grid, slot};
 use crate::dense::Strip;
 use crate::geometry::{Frame, Vec3};
@@ -24,10 +24,6 @@ fn bilinear(corner: usize, [u, v]: [f64; 2]) -> [f64; 3] {
     let [(a, da), (b, db)] = [(u, corner / 2), (v, corner % 2)]
         .map(|(x, end)| if end == 1 { (x, 1.0) } else { (1.0 - x, -1.0) });
     [a * b, da * b, a * db]
-}
-
-fn vector(variables: &Strip, first: usize) -> Vec3 {
-    Vec3::from_column_slice(&variables.0[first..first + 3])
 }
 
 /// Adds a tangent field to the shear angles. It is given by its covariant components, and
@@ -58,9 +54,10 @@ impl Variant {
             && (element.scalar || element.has_bilinear_shear() || element.from_initial))
             .then(|| Self {
                 element,
-                components: Components::new(cell, positions)
-                    .map(|own| (own.nodal(cell, 0), own))
-                    .map(|(nodal, own)| (own, nodal)),
+                components: Components::new(cell, positions).map(|own| {
+                    let nodal = own.nodal(cell, 0);
+                    (own, nodal)
+                }),
                 corners: [0, 1, 2, 3]
                     .map(|k| cell.frame(cell.off_pole([k / 2, k % 2].map(f64::from), 1e-5)).axes),
             })

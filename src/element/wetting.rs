@@ -9,7 +9,7 @@ use crate::geometry::Vec3;
 use crate::mesh::{Freedom, Mesh, Site, Volume};
 use crate::model::{Action, Face, Load};
 
-/// Sites, each with the force on it per cross product of its tangents. None unless it is a pressure.
+/// Sites, each with the force on it per cross product of its tangents. Empty but for a pressure.
 pub fn wetted(mesh: &Mesh, load: &Load) -> Vec<(Site, f64)> {
     let Action::Pressure { value, face, .. } = &load.action else { return Vec::new() };
     let patch = &mesh.patches[load.place.part];

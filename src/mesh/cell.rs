@@ -12,6 +12,13 @@ pub struct Freedom {
     pub scale: f64,
 }
 
+impl Freedom {
+    /// Local unknowns in a state.
+    pub fn gather(freedoms: &[Self], state: &[f64]) -> Vec<f64> {
+        freedoms.iter().map(|freedom| state[freedom.index] * freedom.scale).collect()
+    }
+}
+
 pub struct Cell<'a> {
     pub patch: &'a Patch,
     pub index: [usize; 2],
@@ -87,7 +94,7 @@ impl<'a> Cell<'a> {
 
     /// The local unknowns in a state.
     pub fn gather(&self, state: &[f64]) -> Vec<f64> {
-        self.freedoms().iter().map(|freedom| state[freedom.index] * freedom.scale).collect()
+        Freedom::gather(&self.freedoms(), state)
     }
 
     /// Local unknowns as one table for each field, less a translation, which is also returned.

@@ -1,10 +1,10 @@
 //! A sheet as it is analysed: its nodes, and the frame and wall of each triangle.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::topology::{bodies, neighbours};
-use super::{Director, Site};
+use super::{Director, Fans, Site};
 use crate::geometry::{Frame, Vec3};
 use crate::model::{Edge, Sheet};
 use crate::section::{Section, Wall};
@@ -30,6 +30,7 @@ pub struct Facets {
     pub is_straight: Vec<[bool; 3]>,
     /// For each zone of constant thickness.
     walls: Vec<Option<Wall>>,
+    fans: OnceLock<Fans>,
 }
 
 impl Facets {
@@ -48,6 +49,8 @@ impl Facets {
         sheet.straight.iter().for_each(|&[cell, k]| is_straight[cell][k] = true);
         Self {
             is_straight,
+            fans: OnceLock::new(),
+
             walls: walls.collect(),
             bodies: bodies(points.len(), &sheet.cells),
             size: (high - low).norm(),
@@ -56,6 +59,10 @@ impl Facets {
             index,
             first,
         }
+    }
+
+    pub fn fans(&self) -> &Fans {
+        self.fans.get_or_init(|| Fans::new(self))
     }
 
     pub fn freedoms(&self) -> usize {

@@ -65,7 +65,7 @@ impl Touches {
 
 fn interfaces(patches: &[Arc<Patch>], abutments: &[Abutment]) -> Vec<Interface> {
     let border = |line: &Place| {
-        let (patch, across) = (&patches[line.part], 1 - line.line().unwrap_or(0));
+        let (patch, across) = (&patches[line.part], line.across());
         let is_last = line.span[across][0] == patch.part.surface.span()[across][1];
         Border {
             line: Place { part: line.part, span: patch.snapped(&line.span) },
@@ -110,7 +110,7 @@ fn interfaces(patches: &[Arc<Patch>], abutments: &[Abutment]) -> Vec<Interface> 
 
 impl Border {
     fn across(&self) -> usize {
-        1 - self.line.line().unwrap_or(0)
+        self.line.across()
     }
 
     fn sides(&self) -> [Side; 2] {
@@ -122,10 +122,8 @@ impl Patch {
     /// The pieces of a line, cut again wherever a mesh line of another line's patch meets it. Only
     /// between those are the integrands of a joint smooth.
     pub fn pieces_against(&self, line: &Place, other: &Patch, other_line: &Place) -> Vec<Piece> {
-        let ([along, other_along], finder) = (
-            [line, other_line].map(|own| own.line().unwrap_or(0)),
-            self.part.surface.finder(line.span),
-        );
+        let ([along, other_along], finder) =
+            ([line, other_line].map(|own| own.along()), self.part.surface.finder(line.span));
         let [from, to] = other_line.span[other_along];
         let inner = other.axes[other_along].lines.iter().filter(|&&t| from < t && t < to);
         let points = inner.map(|&t| {

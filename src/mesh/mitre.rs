@@ -45,7 +45,7 @@ impl Lip {
     }
 
     pub fn on(model: &Model, line: &Place, at: [f64; 2]) -> Self {
-        let (part, across) = (&model.parts[line.part], 1 - line.line().unwrap_or(0));
+        let (part, across) = (&model.parts[line.part], line.across());
         let sign = if line.span[across][0] == part.surface.span()[across][1] { -1.0 } else { 1.0 };
         Self::new(part, across, sign, part.surface.frame(at), at.into())
     }
@@ -109,7 +109,7 @@ impl Lip {
 }
 
 fn is_edge(model: &Model, line: &Place) -> bool {
-    let (part, across) = (&model.parts[line.part], 1 - line.line().unwrap_or(0));
+    let (part, across) = (&model.parts[line.part], line.across());
     !part.is_closed(across) && part.surface.span()[across].contains(&line.span[across][0])
 }
 

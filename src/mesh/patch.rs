@@ -8,7 +8,7 @@ use crate::model::{Part, Spindle};
 use crate::section::Stack;
 
 /// The nodal values of a part are, in order: x, y and z of every displacement function, then
-/// both shear angles of every shear function. A function is a product of one from each axis.
+/// the shear angles of every shear function. A function is a product of one from each axis.
 /// A solid has the displacement functions again for each further field of its [`Stack`].
 pub struct Patch {
     pub part: Part,
@@ -161,7 +161,7 @@ impl Patch {
         self.first + 3 * function
     }
 
-    /// The nodal values of a shear function.
+    /// The number of nodal values of a shear function.
     fn angles(&self) -> usize {
         self.part.element.fields() - 3
     }

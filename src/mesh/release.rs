@@ -36,7 +36,7 @@ pub fn releases(
     if patch.part.element.is_solid() {
         return Vec::new();
     }
-    let (along, span) = (rib.place.line().unwrap_or(0), patch.snapped(&rib.place.span));
+    let (along, span) = (rib.place.along(), patch.snapped(&rib.place.span));
     let clamps = model
         .supports
         .iter()

@@ -99,7 +99,7 @@ impl<'a> Seam<'a> {
 
     /// The parameter of the other side's sites that runs along the joint.
     pub fn axis(&self) -> usize {
-        if let Border::Line(line) = &self.joint.other { line.line().unwrap_or(0) } else { 0 }
+        if let Border::Line(line) = &self.joint.other { line.along() } else { 0 }
     }
 
     /// The ends of an edge, and the shares of it at which a curved part has mesh lines.

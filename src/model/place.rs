@@ -29,6 +29,15 @@ impl Place {
         (0..2).find(|&axis| self.extends(axis) && !self.extends(1 - axis))
     }
 
+    /// The same for a place that is known to be a line.
+    pub fn along(&self) -> usize {
+        self.line().unwrap_or(0)
+    }
+
+    pub fn across(&self) -> usize {
+        1 - self.along()
+    }
+
     pub fn holds(&self, at: [f64; 2]) -> bool {
         holds(&self.span, at)
     }

@@ -22,7 +22,7 @@ pub fn level(stress: &[f64], flow: f64, position: &Vec3, displacement: &Vec3) ->
 }
 
 fn gather(volume: &Volume, values: &[f64]) -> Vec<f64> {
-    volume.freedoms().iter().map(|freedom| values[freedom.index] * freedom.scale).collect()
+    crate::mesh::Freedom::gather(&volume.freedoms(), values)
 }
 
 /// The stress and the plastic strain at each point of one fibre.

@@ -6,22 +6,22 @@ mod estimate;
 mod material;
 mod places;
 mod reactions;
+mod request;
 mod ribs;
 mod sample;
-
 mod shell;
 mod smoothing;
 mod stresses;
+mod summary;
 mod values;
 
+pub use estimate::estimates;
 pub use places::{Point, Scope, nearest, points_of};
-pub use reactions::Summary;
+pub use request::Request;
 pub use ribs::{RIB_COLUMNS, rib_table};
 pub use sample::{COLUMNS, Samples};
-pub use smoothing::Fans;
 pub use stresses::{Kind, STRESS_WIDTH};
+pub use summary::Summary;
 
 /// Names of groups of columns, each with its width.
 pub type Columns = &'static [(&'static str, usize)];
-
-pub use estimate::estimates;

@@ -2,40 +2,23 @@
 
 use std::collections::HashMap;
 
-use std::slice::from_ref;
-
 use faer::Mat;
 use nalgebra::{DMatrix, DVector};
 
-use crate::analysis::{Equilibrium, Statics};
 use crate::basis::Taylor;
-use crate::element::{Element, ShellPoints, Situation};
+use crate::element::Element;
 use crate::geometry::{Vec3, pair};
 use crate::mesh::{Mesh, NODE, Patch};
-use crate::model::{Loading, Place, Spindle};
-use crate::section::Section;
+use crate::model::{Place, Spindle};
 use crate::system::System;
 
 /// A force, and a moment about the origin.
 #[derive(Clone, Copy, Default, serde::Deserialize, serde::Serialize)]
-struct Resultant([f64; 3], [f64; 3]);
-
-/// The totals of one state.
-#[derive(Clone, Default, serde::Deserialize, serde::Serialize)]
-pub struct Summary {
-    energy: f64,
-    load: Resultant,
-    /// The sum of the sizes of the nodal loads.
-    load_size: f64,
-    /// By support.
-    reactions: Vec<Resultant>,
-    /// By tendon: the mean force, and a table along it.
-    tendons: Vec<(f64, Vec<Vec<f64>>)>,
-}
+pub struct Resultant([f64; 3], [f64; 3]);
 
 /// Where forces act: on the undeformed mesh, or on that moved by a state.
 #[derive(Clone, Copy)]
-struct Levers<'a>(&'a Mesh, Option<&'a [f64]>);
+pub struct Levers<'a>(pub &'a Mesh, pub Option<&'a [f64]>);
 
 fn patch_of(mesh: &Mesh, index: usize) -> Option<&Patch> {
     Some(&mesh.patches[mesh.patches.partition_point(|patch| patch.first <= index).checked_sub(1)?])
@@ -117,7 +100,7 @@ impl Resultant {
         Self(along.into(), (axis * torque + centre.cross(&along)).into())
     }
 
-    fn of_loads(levers: Levers, loads: &[f64]) -> Self {
+    pub fn of_loads(levers: Levers, loads: &[f64]) -> Self {
         let mut sum = Self::default();
         loads
             .iter()
@@ -128,112 +111,9 @@ impl Resultant {
     }
 }
 
-/// The thermal energy within the walls of shells, which their section forces do not show.
-fn locked_energy(mesh: &Mesh, loading: &Loading) -> f64 {
-    if !loading.imposes() {
-        return 0.0;
-    }
-    let locks =
-        |section: &Section| section.layers.len() + section.smeared.len() > 1 && section.is_linear();
-    let of_cell = |cell: crate::mesh::Cell| {
-        let points = ShellPoints::gauss(&cell);
-        points
-            .areas()
-            .iter()
-            .enumerate()
-            .map(|(k, area)| area * points.wall(k).locked_energy(points.temperature(loading, k)))
-            .sum::<f64>()
-    };
-    let cells =
-        mesh.cells().filter(|cell| !cell.patch.part.element.is_solid() && locks(cell.section()));
-    let triangles = mesh.triangles().filter(|(facets, cell)| locks(facets.section(*cell)));
-    cells
-        .map(of_cell)
-        .chain(triangles.map(|(facets, cell)| {
-            facets.area(cell).norm()
-                * facets.wall(cell).locked_energy(loading.sheet_temperature(facets.index, cell))
-        }))
-        .sum()
-}
-
-impl Summary {
-    pub fn of_statics(Statics { system, linear, .. }: &Statics) -> Vec<Self> {
-        let levers = Levers(&system.mesh, None);
-        let all = reactions(system, levers, &linear.loads, &linear.response.forces, |element| {
-            system.forces(element, &linear.states).0
-        });
-        let loadings = Loading::each(&system.model.cases);
-        let summary = |(case, reactions): (usize, _)| {
-            let (energy, load_size) = (
-                linear.response.energy[case] + locked_energy(&system.mesh, &loadings[case]),
-                linear.sizes[case],
-            );
-            Self {
-                energy,
-                load: Resultant::of_loads(levers, &linear.loads[case]),
-                load_size,
-                reactions,
-                tendons: system
-                    .elements
-                    .tendons()
-                    .map(|own| {
-                        own.table(
-                            &own.grip(&loadings[case]),
-                            &linear.states[case],
-                            &loadings[case],
-                            false,
-                        )
-                    })
-                    .collect(),
-            }
-        };
-        all.into_iter().enumerate().map(summary).collect()
-    }
-
-    pub fn of_equilibrium(
-        system: &System,
-        Equilibrium { state, response, .. }: &Equilibrium,
-    ) -> Self {
-        let (levers, loading) = (
-            Levers(&system.mesh, state.large.then_some(&state.values)),
-            state.loading(&system.model),
-        );
-        let situation = Situation::new(&loading, state.large);
-        let forces = |element: &dyn Element| {
-            let force = element.respond(&System::gather(element, &state.values), &situation).force;
-            Mat::from_fn(force.len(), 1, |i, _| force[i])
-        };
-        let reactions = reactions(
-            system,
-            levers,
-            from_ref(&response.loads),
-            from_ref(&response.internal),
-            forces,
-        )
-        .swap_remove(0);
-        // A state that has been unloaded, or only strained, still has forces within it.
-        let load_size =
-            system.mesh.force_size(&response.loads).max(response.peak_energy / system.mesh.size());
-        let tendons = system.elements.tendons().map(|own| {
-            let grip = state
-                .aged
-                .as_ref()
-                .map_or_else(|| own.grip(&loading), |aged| aged.grips[own.index].clone());
-            own.table(&grip, &state.values, &loading, state.large)
-        });
-        Self {
-            tendons: tendons.collect(),
-            energy: response.energy + locked_energy(&system.mesh, &loading),
-            load: Resultant::of_loads(levers, &response.loads),
-            load_size,
-            reactions,
-        }
-    }
-}
-
 /// The reaction of every support in every case, from the loads, the internal forces and the
 /// local forces of the elements that belong to supports.
-fn reactions(
+pub fn reactions(
     system: &System,
     levers: Levers,
     loads: &[Vec<f64>],

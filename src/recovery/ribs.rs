@@ -21,7 +21,7 @@ pub fn rib_table(
     points: &[Point],
 ) -> Vec<f64> {
     let rib = &model.ribs[index];
-    let (patch, along) = (&*mesh.patches[rib.place.part], rib.place.line().unwrap_or(0));
+    let (patch, along) = (&*mesh.patches[rib.place.part], rib.place.along());
     let (across, level) =
         patch.axes[1 - along].locate(rib.place.span[1 - along][0], crate::mesh::Side::After);
     let [from, to] = patch.snapped(&rib.place.span)[along];

@@ -186,14 +186,6 @@ impl Samples {
         Ok(Self(records))
     }
 
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     /// One row for each point. `s` is the arc length if the points follow a line.
     pub fn table(&self, mesh: &Mesh, is_line: bool) -> Vec<f64> {
         let (mut table, mut s) = (Vec::new(), 0.0);

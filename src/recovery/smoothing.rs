@@ -13,52 +13,9 @@ use crate::analysis::State;
 use crate::element::TrianglePoints;
 use crate::error::{Interrupt, Result};
 use crate::geometry::Vec3;
-use crate::mesh::{Facets, Mesh, Sets};
-use crate::model::{Edge, Loading};
+use crate::mesh::{Facets, Fans, Mesh};
+use crate::model::Loading;
 use crate::section::{Drive, Fibres, Shares};
-
-/// The fans of a sheet: the cells about a node that are smoothed together.
-pub struct Fans {
-    /// For each corner of each cell, its fan, which is named by the first such corner.
-    pub of_corner: Vec<usize>,
-    /// All corners, sorted by fan.
-    sorted: Vec<usize>,
-    neighbours: Vec<[Option<Edge>; 3]>,
-}
-
-impl Fans {
-    pub fn new(facets: &Facets) -> Self {
-        let (neighbours, mut sets): (Vec<[Option<Edge>; 3]>, _) =
-            (facets.smooth_neighbours(), Sets::new(3 * facets.sheet.cells.len()));
-        for (corner, other) in neighbours.iter().flatten().enumerate() {
-            other.iter().for_each(|[cell, k]| sets.merge(corner, 3 * cell + (k + 1) % 3));
-        }
-        let of_corner = sets.names();
-        let mut sorted: Vec<usize> = (0..of_corner.len()).collect();
-        sorted.sort_by_key(|&corner| of_corner[corner]);
-        Self { of_corner, sorted, neighbours }
-    }
-
-    fn cells(&self, fan: usize) -> impl Iterator<Item = usize> {
-        let first = self.sorted.partition_point(|&corner| self.of_corner[corner] < fan);
-        self.sorted[first..]
-            .iter()
-            .take_while(move |&&corner| self.of_corner[corner] == fan)
-            .map(|corner| corner / 3)
-    }
-
-    /// Those cells, and the ones in the fans of their corners.
-    fn widen(&self, cells: &[usize]) -> Vec<usize> {
-        let mut fans: Vec<usize> =
-            cells.iter().flat_map(|cell| &self.of_corner[3 * cell..][..3]).copied().collect();
-        fans.sort_unstable();
-        fans.dedup();
-        let mut wider: Vec<usize> = fans.into_iter().flat_map(|fan| self.cells(fan)).collect();
-        wider.sort_unstable();
-        wider.dedup();
-        wider
-    }
-}
 
 /// The means of one triangle, in its own frame.
 fn of_cell(mesh: &Mesh, facets: &Facets, cell: usize, state: &State, loading: &Loading) -> Values {
@@ -251,7 +208,7 @@ pub(super) fn records(
     interrupt: &Interrupt,
 ) -> Result<Vec<Record>> {
     let (fans, places) =
-        (Fans::new(facets), points.iter().filter_map(|point| point.facet).collect::<Vec<_>>());
+        (facets.fans(), points.iter().filter_map(|point| point.facet).collect::<Vec<_>>());
     let corners = |&(cell, shares): &(usize, [f64; 3])| {
         (0..3).filter(move |&k| shares[k] != 0.0).map(move |k| (3 * cell + k, shares[k]))
     };
@@ -267,7 +224,7 @@ pub(super) fn records(
         cells.par_iter().map(|&cell| of_cell(mesh, facets, cell, state, loading)).collect();
     let known = |cell: usize| &means[cells.partition_point(|&other| other < cell)];
     let at_fan = |(&fan, patch): (&usize, &Vec<usize>)| {
-        interrupt.check().map(|()| of_fan(facets, &fans, fan, patch, known))
+        interrupt.check().map(|()| of_fan(facets, fans, fan, patch, known))
     };
     let nodal: Vec<Values> = wanted.par_iter().zip(&patches).map(at_fan).collect::<Result<_>>()?;
     let record = |(point, place): (&&Point, &(usize, [f64; 3]))| {

@@ -7,7 +7,7 @@ use super::column::{self, Level as Row};
 use super::sample::{Record, Samples};
 use crate::basis::gauss;
 use crate::element::LEVELS;
-use crate::error::{Result, refuse};
+use crate::error::{Interrupt, Result, refuse};
 use crate::material::turn_solid_strain;
 use crate::mesh::Mesh;
 use crate::section::{Level, aged_stress};
@@ -95,9 +95,12 @@ impl Samples {
         layer: Option<usize>,
         material_axes: bool,
         kind: Kind,
+        interrupt: &Interrupt,
     ) -> Result<Vec<f64>> {
         let mut table = Vec::new();
         for record in &self.0 {
+            interrupt.check()?;
+
             let [bottom, top] = record.wall.faces();
             let Some(level) = level.or(record.height.map(|z| Level::Height(z.clamp(bottom, top))))
             else {

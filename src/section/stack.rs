@@ -174,13 +174,7 @@ impl Stack {
             .collect()
     }
 
-    /// The share of the wall that lies below a depth.
-    pub fn share(&self, depth: Depth) -> f64 {
-        let [from, to] = self.slabs[depth.slab].range;
-        from + depth.position * (to - from)
-    }
-
-    /// The reverse.
+    /// The depth below which a share of the wall lies.
     pub fn depth(&self, share: f64) -> Depth {
         let slab =
             self.slabs.partition_point(|slab| slab.range[1] < share).min(self.slabs.len() - 1);

@@ -176,6 +176,12 @@ impl Wall {
         (temperature.dot(&(self.locked * temperature)) / 2.0).max(0.0)
     }
 
+    /// The bending stiffness along each direction, about the wall's own neutral surface.
+    pub fn own_bending(&self) -> [f64; 2] {
+        let own = &self.stiffness;
+        [0, 1].map(|i| own[(i + 3, i + 3)] - own[(i, i + 3)].powi(2) / own[(i, i)])
+    }
+
     /// Typical membrane and bending stiffnesses, for scaling.
     pub fn typical_stiffness(&self) -> [f64; 2] {
         [0, 3].map(|i| self.stiffness[(i, i)].max(self.stiffness[(i + 1, i + 1)]))

@@ -20,10 +20,11 @@ pub use factor::Factor;
 pub use krylov::solve_unsymmetric;
 pub use matrix::{BlockMatrix, Csr, Tangents};
 pub use mechanism::{check_rigid_motions, count_rigid_motions};
+use numbering::Link;
 pub use numbering::{Numbering, running_sum};
 pub use panels::Panels;
 
-use crate::element::{Element, Elements, Enforcement, load_vector};
+use crate::element::{Element, Elements, Enforcement, Tangent, load_vector};
 use crate::error::{Interrupt, Result};
 use crate::mesh::{Freedom, Mesh, check_memory};
 use crate::model::{Loading, Model};
@@ -150,9 +151,37 @@ impl System {
         Ok(sum)
     }
 
+    /// Sums the forces and the energies of those elements that `respond`. Their tangents go to `add`.
+    pub fn sum_responses(
+        &self,
+        elements: &[Box<dyn Element>],
+        respond: impl Fn(usize, &dyn Element) -> Option<Tangent> + Sync,
+        mut add: impl FnMut(&[Link], Tangent) + Send,
+        interrupt: &Interrupt,
+    ) -> Result<(Vec<f64>, f64)> {
+        let (mut forces, mut energy) = (vec![0.0; self.elements.freedoms], 0.0);
+        let compute = |index, element: &dyn Element| {
+            let found = respond(index, element)?;
+            let links = found.stiffness.as_ref().map(|_| self.numbering.links(element.freedoms()));
+            Some((links, found))
+        };
+        let absorb = |element: &dyn Element, found: Option<(Option<Vec<Link>>, Tangent)>| {
+            let Some((links, found)) = found else { return };
+            for (freedom, force) in element.freedoms().iter().zip(&found.force) {
+                forces[freedom.index] += force * freedom.scale;
+            }
+            energy += found.energy;
+            if let Some(links) = links {
+                add(&links, found);
+            }
+        };
+        self.sweep(elements, compute, absorb, interrupt)?;
+        Ok((forces, energy))
+    }
+
     /// An element's local unknowns in a state.
     pub fn gather(element: &dyn Element, state: &[f64]) -> Vec<f64> {
-        element.freedoms().iter().map(|freedom| state[freedom.index] * freedom.scale).collect()
+        Freedom::gather(element.freedoms(), state)
     }
 
     /// The applied loads of every case, on the state vector.

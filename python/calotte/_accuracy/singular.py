@@ -132,7 +132,7 @@ def _is_regular(
 
 def _corners(description: Description, part: Part) -> Iterator[tuple[Place, str]]:
     shut = description.shells[part._index].data["closed"]
-    closed = [shut and seam in ("smooth", "creased") for seam in part.surface._data["seams"]]
+    closed = [shut and own for own in part.surface._closed]
     lines = _lines(description, part, closed)
     for at in product(*({t for line in lines for t in line.place._span[axis]} for axis in (0, 1))):
         point = part.point(*at)
@@ -187,7 +187,7 @@ def _radius(description: Description, point: Place) -> float:
 
 def _anchors(description: Description) -> Iterator[tuple[Place, str]]:
     """The ends of ties and tendons, unless a tendon goes on round a ring or in a mirror."""
-    mirrors = [own.place for own in description.supports if own.label == "symmetry"]
+    mirrors = description.mirrors()
     for place in (place for own in description.tendons for place in own._places):
         if not place._dimension:
             yield place, "the end of a tie"

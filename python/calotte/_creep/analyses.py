@@ -91,9 +91,10 @@ def long_term_buckling(
 ) -> Buckling:
     """The factors of a lasting load that buckle the perfect structure, by its long-term moduli.
 
-    Each modulus is 1 / J(`until`, `loaded`). For a law that does not age and has run its course,
-    this is the load above which imperfections grow without bound. Otherwise it is as `buckling`,
-    and as unsafe for a real shell: follow it up with `critical_time` and an `Imperfection`.
+    Each modulus is 1 / J(`until`, `loaded`), with both times on the clock of `creep`. For a law
+    that does not age and has run its course, this is the load above which imperfections grow
+    without bound. Otherwise it is as `buckling`, and as unsafe for a real shell: follow it up with
+    `critical_time` and an `Imperfection`.
     """
     description = describe(model)
     check_cast(description, "loaded=", _checks.number("loaded", loaded))

@@ -47,7 +47,7 @@ def tendon_forces(
         np.atleast_1d(_checks.numbers("tendon_flexibility", tendon_flexibility, "numbers")),
     )
     count = len(own)
-    if own.ndim != 1 or (own <= 0).any():
+    if own.ndim != 1 or not count or (own <= 0).any():
         raise _checks.wrong(
             "tendon_flexibility", tendon_flexibility, "a positive number for each tendon"
         )

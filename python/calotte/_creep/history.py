@@ -11,10 +11,10 @@ from .._checks import Array, read_only
 from .._description import Description
 from .._display import html_rows
 from .._errors import ModelError
-from .._modes import Series
 from .._places import Place, Rib
 from .._results import Result
 from .._sample import quantity as named
+from .._sequence import ResultSequence
 from .._tendons import Tendon
 
 if TYPE_CHECKING:
@@ -31,16 +31,16 @@ class Instant(Result):
         self.time, self._anchored = time, anchored
 
     def prestress_loss(self, tendon: Tendon) -> float:
-        """How far a tendon's mean force has fallen since it was last anchored: 0 until then."""
+        """The force by which a tendon's mean force has fallen since it was anchored, or 0."""
         force, anchored = self.tendon_force(tendon), self._anchored[tendon._index]
         return float(anchored - force) if anchored else 0.0
 
 
-class History(Series[Instant]):
+class History(ResultSequence[Instant]):
     """A result for each of `times`."""
 
     def __init__(self, states: Sequence[Instant], steps: int) -> None:
-        self._items, self.steps = tuple(states), steps
+        self._items, self._steps = tuple(states), steps
         self.times = read_only([state.time for state in states])
 
     def tendon_force(self, tendon: Tendon) -> Array:
@@ -48,7 +48,7 @@ class History(Series[Instant]):
         return read_only([state.tendon_force(tendon) for state in self])
 
     def prestress_loss(self, tendon: Tendon) -> Array:
-        """The fall of that force since the tendon was anchored, at each time."""
+        """The force that it has lost since it was anchored, at each time."""
         return read_only([state.prestress_loss(tendon) for state in self])
 
     def values(
@@ -109,7 +109,7 @@ class History(Series[Instant]):
 
     def __repr__(self) -> str:
         span = f" from {self.times[0]:g} to {self.times[-1]:g}" if self else ""
-        return f"<History: {len(self)} times{span}, in {self.steps} steps>"
+        return f"<History: {len(self)} times{span}, in {self._steps} steps>"
 
     def _repr_html_(self) -> str:
         shown = self._items[:: 1 + len(self) // 12][:-1] + self._items[-1:]

@@ -4,7 +4,7 @@ import math
 import pickle
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array, Data
 from .._errors import ModelError
+from .._functions import Function
 from .._materials import Isotropic, Orthotropic
 from .tables import without_code
 
@@ -28,17 +29,8 @@ Terms = list[tuple[float, float, float]]
 
 def call(name: str, function: Callable[..., Any], *ages: Array) -> Array:
     """The values of a user's function, which need not take arrays."""
-    try:
-        with np.errstate(all="ignore"):
-            try:
-                found = function(*ages)
-            except (TypeError, ValueError):
-                found = np.vectorize(function, otypes=[float])(*ages)
-        return np.broadcast_to(np.asarray(found, dtype=float), ages[0].shape)
-    except (ArithmeticError, TypeError, ValueError) as error:
-        raise ModelError(
-            f"{name} must give one number for each age, but raised: {error}"
-        ) from error
+    named = dict(zip(("t", "t0"), ages, strict=False))
+    return np.asarray(Function(name, function, 1).unchecked(**named)[0])
 
 
 def _pickles(function: Any) -> bool:
@@ -73,7 +65,7 @@ class Creeping(Isotropic):
     cast: float = 0.0
     creep_nu: float | None = None
     shear: "Creeping | None" = None
-    shrinkage: Any = None
+    shrinkage: Any = field(default=None, hash=False)
     linear_limit: float | None = None
 
     def __post_init__(self) -> None:
@@ -101,14 +93,14 @@ class Creeping(Isotropic):
         return None
 
     def _shrinkage(self, t: Array) -> Array:
-        return call("shrinkage", self.shrinkage, t) if self.shrinkage else np.zeros_like(t)
+        return np.zeros_like(t) if self.shrinkage is None else call("shrinkage", self.shrinkage, t)
 
     def _limit(self, age: float) -> float | None:
         return self.linear_limit
 
     def _ages(self, t: ArrayLike, t0: ArrayLike) -> tuple[Array, Array]:
-        late, early = np.broadcast_arrays(
-            _checks.numbers("t", t, "ages"), _checks.numbers("t0", t0, "ages")
+        late, early = _checks.together(
+            t=_checks.numbers("t", t, "ages"), t0=_checks.numbers("t0", t0, "ages")
         )
         if (early < 0).any() or (late < early).any():
             raise ModelError(
@@ -149,6 +141,9 @@ class Creeping(Isotropic):
     def __getstate__(self) -> Data:
         return self._fields_without_code(_pickles)
 
+    def __copy__(self) -> Self:
+        return self
+
     def __deepcopy__(self, _: object) -> Self:
         return self
 
@@ -174,7 +169,7 @@ class Viscoelastic(Creeping):
     `nu` is Poisson's ratio. See `Creeping` for the keyword arguments.
     """
 
-    J: Callable[[Any, Any], Any]
+    J: Callable[[Any, Any], Any] = field(hash=False)
     nu: float
 
     def _compliance(self, t: Array, t0: Array) -> Array:
@@ -185,7 +180,7 @@ class Viscoelastic(Creeping):
 
 @dataclass(frozen=True)
 class _Exponential(Creeping):
-    E: Modulus
+    E: Modulus = field(hash=False)
     nu: float
     C0: float
     A: float

@@ -6,12 +6,8 @@ from itertools import product
 import numpy as np
 
 from .._checks import Array
-from .._description import Description
 from .._display import triple
 from .._materials import Material
-from .._meshes.places import MeshPart, MeshPlace
-from .._places import Part, Place
-from .._sections import Zone
 from .history import Instant
 from .laws import Creeping
 
@@ -20,25 +16,11 @@ def _limit(material: Material, time: float) -> float | None:
     return material._limit(time - material.cast) if isinstance(material, Creeping) else None
 
 
-def _pieces(description: Description, part: Part) -> Iterator[tuple[Place, Zone]]:
-    """Regions that have one section."""
-    shell = description.shells[part._index]
-    if not isinstance(part, MeshPart):
-        yield from shell.pieces(part)
-        return
-    zone_of = description.sheet(part).zone_of()
-    for k in np.unique(zone_of):
-        yield (
-            MeshPlace(part, part._triangles.region(np.flatnonzero(zone_of == k)), ""),
-            shell.zones[k],
-        )
-
-
 def _compressions(state: Instant) -> Iterator[tuple[str, Array, Array, float]]:
     """The owner, positions, compressions and limit of each piece of material that has a limit."""
     description = state._description
     for part in description.parts:
-        for place, zone in _pieces(description, part):
+        for place, zone in description.pieces(part):
             limits = [_limit(own, state.time) for own in zone.materials[: len(zone.depths)]]
             if any(limit is not None for limit in limits):
                 sample = state.at(place, count=None if part._is_sheet else 15)

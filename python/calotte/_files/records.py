@@ -16,6 +16,11 @@ from .schema import CLASSES, FIELDS
 _TYPES = ("<f8", "<i8", "|b1")
 
 
+def _kind(item: object) -> type:
+    """A user's own kind of surface is saved as a plain one."""
+    return Surface if isinstance(item, Surface) and type(item) not in FIELDS else type(item)
+
+
 class Encoder:
     """Numbers, text, bytes and None stand as they are, and the rest as a list with a tag first."""
 
@@ -25,7 +30,7 @@ class Encoder:
 
     def value(self, item: Any) -> Any:
         """The plain form of anything."""
-        kind = type(item)
+        kind = _kind(item)
         if item is None or kind in (bool, int, float, str, bytes):
             return item
         if isinstance(item, np.generic):
@@ -57,7 +62,7 @@ class Encoder:
         values = (
             item._fields_without_code(lambda _: False) if isinstance(item, Creeping) else vars(item)
         )
-        return {name.lstrip("_"): self.value(values[name]) for name in FIELDS[type(item)]}
+        return {name.lstrip("_"): self.value(values[name]) for name in FIELDS[_kind(item)]}
 
 
 class Decoder:

@@ -3,13 +3,19 @@
 import os
 from pathlib import Path
 
+from .._checks import wrong
+
 
 def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
     """Write a file under another name, and then put it in place."""
     target = Path(path).resolve()
+    if target.exists() and not (target.is_file() or target.is_dir()):
+        raise wrong("path", os.fspath(path), "an ordinary file, not a device or a pipe")
     draft = target.with_name(f".{os.urandom(6).hex()}.tmp")
     try:
         with draft.open("wb") as stream:
+            if target.is_file():
+                draft.chmod(target.stat().st_mode)
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())

@@ -25,7 +25,7 @@ class Cutting(Triangulation):
         surface = part.surface
         self.lines = [np.array(own) for own, _ in lines]
         self.broken = [np.array(own) for _, own in lines]
-        self.closed = [closed and seam in ("smooth", "creased") for seam in surface._data["seams"]]
+        self.closed = [closed and own for own in surface._closed]
         u, v = self.lines
         grid = np.arange(len(u) * len(v)).reshape(len(u), len(v))
         for axis, rows in enumerate((grid, grid.T)):

@@ -79,7 +79,7 @@ def sheet_joints(description: "Description", structure: Data) -> Iterator[Data]:
 def _borders(part: Part) -> list[Place]:
     if isinstance(part, MeshPart):
         return [part.boundary()] if (part._triangles.edges[1] == 1).any() else []
-    is_open = [seam not in ("smooth", "creased") for seam in part.surface._data["seams"]]
+    is_open = [not own for own in part.surface._closed]
     return [
         part.edge(name)
         for name in EDGES

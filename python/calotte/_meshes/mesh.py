@@ -132,22 +132,22 @@ class Mesh:
     @property
     def points(self) -> Array:
         """The positions of the nodes, shaped (n, 3)."""
-        return self._points.view()
+        return _frozen(self._points.view())
 
     @property
     def cells(self) -> Indices:
         """The triangles, as indices of `points`, shaped (m, 3)."""
-        return self._cells.view()
+        return _frozen(self._cells.view())
 
     @property
     def node_ids(self) -> Indices:
         """The id that each point had in the file, or its index in the array that was given."""
-        return self._node_ids.view()
+        return _frozen(self._node_ids.view())
 
     @property
     def cell_ids(self) -> Indices:
         """The same for each cell. The triangles of one quadrilateral share its id."""
-        return self._cell_ids.view()
+        return _frozen(self._cell_ids.view())
 
     @property
     def groups(self) -> Mapping[str, Group]:

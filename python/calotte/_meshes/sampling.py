@@ -15,10 +15,14 @@ from .triangulation import Selection, Stations, Triangulation
 _OUTSIDE = "the place does not lie within on=. Give a region or a part that holds it."
 
 
-def request(sheet: Sheet, fans: Indices, place: Place, on: Place | None, count: int | None) -> Data:
-    """The form that the core reads. `fans` is equal at corners that are smoothed together."""
+def check_on(place: Place, on: Place | None) -> None:
+    """Refuse a side that is of another part."""
     if on is not None and on.part._key != place.part._key:
         raise ModelError(_OUTSIDE)
+
+
+def request(sheet: Sheet, fans: Indices, place: Place, on: Place | None, count: int | None) -> Data:
+    """The form that the core reads. `fans` is equal at corners that are smoothed together."""
     triangles = sheet.triangles
     if isinstance(triangles, Cutting):
         sides, shape = _on_grid(triangles, place, on, count)

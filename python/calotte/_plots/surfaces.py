@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, tri
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
@@ -57,11 +57,9 @@ class _Drawn(NamedTuple):
             return
         bands = np.asarray(getattr(colours.norm, "boundaries", ()))
         ax.tricontourf(
-            plan[:, 0],
-            plan[:, 1],
+            tri.Triangulation(plan[:, 0], plan[:, 1], self.triangles),
             values.clip(*bands[[0, -1]]),
             levels=bands,
-            triangles=self.triangles,
             cmap=colours.cmap,
             norm=colours.norm,
         )

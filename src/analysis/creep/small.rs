@@ -8,7 +8,7 @@ use std::slice::from_ref;
 use super::Step;
 use crate::analysis::newton::{dot, plus};
 use crate::analysis::statics::factorise;
-use crate::element::{Ageing, Element, Grip, Phase, Situation};
+use crate::element::{Ageing, Element, Grip, Phase, Situation, Tangent};
 use crate::error::{Interrupt, Result, refuse};
 use crate::model::Loading;
 use crate::system::{BlockMatrix, Factor, System};
@@ -28,7 +28,7 @@ pub struct Small {
     /// The last factor, with the scale that phase 1 had in it. It serves while it converges well.
     factor: Option<(Factor, f64)>,
     /// The diagonal of that matrix, and zero for multipliers.
-    pub diagonal: Vec<f64>,
+    diagonal: Vec<f64>,
     pub factorisations: usize,
 }
 
@@ -40,26 +40,18 @@ pub fn evaluate(
     mut matrix: Option<&mut BlockMatrix>,
     interrupt: &Interrupt,
 ) -> Result<(Vec<f64>, f64)> {
-    let (mut forces, mut energy, tangent) = (vec![0.0; state.len()], 0.0, matrix.is_some());
+    let tangent = matrix.is_some();
     let respond = |index, element: &dyn Element| {
         let situation =
             Situation { tangent, ageing: Some((ageing, index)), ..Situation::new(loading, false) };
         wanted(element).then(|| element.respond(&System::gather(element, state), &situation))
     };
-    let absorb = |element: &dyn Element, found: Option<crate::element::Tangent>| {
-        let Some(found) = found else { return };
-        element
-            .freedoms()
-            .iter()
-            .zip(&found.force)
-            .for_each(|(freedom, force)| forces[freedom.index] += force * freedom.scale);
-        energy += found.energy;
+    let add = |links: &[_], found: Tangent| {
         if let (Some(matrix), Some(own)) = (&mut matrix, &found.stiffness) {
-            matrix.add(&system.numbering.links(element.freedoms()), own);
+            matrix.add(links, own);
         }
     };
-    system.sweep(&system.elements.all, respond, absorb, interrupt)?;
-    Ok((forces, energy))
+    system.sum_responses(&system.elements.all, respond, add, interrupt)
 }
 
 fn restrict(system: &System, forces: &Vec<f64>) -> Vec<f64> {

@@ -262,8 +262,7 @@ impl Element for Triangle {
             situation,
             |_| {},
         );
-        // The penalties belong to the elastic phase.
-        let share = situation.ageing.map_or(1.0, |(ageing, _)| ageing.phases[0].scale);
+        let share = situation.elastic_share();
         let (forces, energy) = points.forces(
             &deformation,
             responses.each_ref().map(|r| r.force + r.modulus * surplus),

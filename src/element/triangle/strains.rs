@@ -130,10 +130,6 @@ impl Shape {
 
     /// The two penalties, as springs: on each component of the excess, and on the mean drilling.
     pub fn penalties(&self, wall: &Wall) -> ([f64; 2], Deformation) {
-        let own = |i: usize| {
-            wall.stiffness[(i + 3, i + 3)]
-                - wall.stiffness[(i, i + 3)].powi(2) / wall.stiffness[(i, i)]
-        };
         let membrane = (wall.stiffness[(0, 0)]
             + wall.stiffness[(1, 1)]
             + wall.stiffness[(0, 1)]
@@ -141,7 +137,7 @@ impl Shape {
             / 3.0;
         let tie = 2.0 * PENALTY * membrane * wall.thickness().powi(4) / self.area;
         (
-            [tie, DRILLING * (own(0) + own(1)) / 2.0],
+            [tie, DRILLING * wall.own_bending().iter().sum::<f64>() / 2.0],
             Deformation::from_fn(|k, _| {
                 f64::from((TURNS..EXCESS).contains(&k) && k % 3 == 2) / 3.0
             }),

@@ -1,0 +1,41 @@
+//! Strains at the middles of all cells and triangles.
+
+use crate::element::{ShellPoints, TrianglePoints};
+use crate::mesh::Mesh;
+use crate::model::Loading;
+use crate::section::{Strain, Wall};
+
+/// The middle of a cell or a triangle.
+pub struct Middle<'a> {
+    pub name: &'a str,
+    /// Less the `free` thermal strain.
+    pub strain: Strain,
+    pub free: Strain,
+    pub wall: Wall,
+}
+
+pub fn middles<'a>(
+    mesh: &'a Mesh,
+    state: &'a [f64],
+    loading: &'a Loading,
+    large: bool,
+) -> impl Iterator<Item = Middle<'a>> {
+    let of_cells = mesh.cells().map(move |cell| {
+        let mut points = ShellPoints::new(&cell, [&[0.5]; 2]);
+        let strain = points.strains(&cell.fields(&cell.gather(state)).0, loading, large)[0];
+        Middle {
+            name: &cell.patch.part.name,
+            strain,
+            free: points.wall(0).free_strain(points.temperature(loading, 0)),
+            wall: points.wall(0).clone(),
+        }
+    });
+    of_cells.chain(mesh.triangles().map(move |(facets, cell)| {
+        let points = TrianglePoints::new(facets, cell);
+        let (strain, free) = (
+            points.mean_strain(state, loading, large),
+            points.wall.free_strain(points.temperature(loading)),
+        );
+        Middle { name: &facets.sheet.name, strain, free, wall: points.wall.into_owned() }
+    }))
+}

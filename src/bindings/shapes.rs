@@ -1,0 +1,35 @@
+//! Modes as imperfections.
+
+use pyo3::prelude::*;
+
+use super::solution::{Solution, Solved};
+use crate::mesh::{Limits, Mesh, Shape};
+use crate::model::Model;
+
+/// States of other solutions, with the amplitudes at which they are imperfections.
+pub type Shapes<'py> = Vec<(Bound<'py, Solution>, usize, f64)>;
+
+pub fn solved_shapes<'a>(shapes: &'a Shapes) -> Vec<(&'a Solved, usize, f64)> {
+    shapes
+        .iter()
+        .map(|(solution, index, amplitude)| (&*solution.get().0, *index, *amplitude))
+        .collect()
+}
+
+pub fn shaped_mesh(
+    model: &Model,
+    shapes: &[(&Solved, usize, f64)],
+    memory: f64,
+) -> crate::error::Result<Mesh> {
+    // A mesh that was refined for a mode is needed for its imperfection too.
+    let mut limits = Limits::default();
+    for (key, own) in shapes.iter().flat_map(|shape| &shape.0.mesh.limits) {
+        limits.entry(*key).or_default().extend(own);
+    }
+    let shapes = shapes.iter().map(|&(solved, index, amplitude)| Shape {
+        mesh: &solved.mesh,
+        state: &solved.states[index].0.values,
+        amplitude,
+    });
+    Mesh::shaped(model, &limits, &shapes.collect::<Vec<_>>(), memory)
+}

@@ -1,0 +1,49 @@
+//! Linear forms in the nodal values, and products of their matrices.
+
+use faer::Mat;
+
+use crate::geometry::Vec3;
+use crate::mesh::{Form, Freedom};
+
+/// A number that depends linearly on nodal values.
+pub type Row = Vec<(usize, f64)>;
+
+/// The component of a vector form along `direction`.
+pub fn component(form: &Form, direction: &Vec3) -> Row {
+    form.iter()
+        .map(|(index, value)| (*index, value.dot(direction)))
+        .filter(|t| t.1 != 0.0)
+        .collect()
+}
+
+/// The nodal values that some rows involve, in rising order.
+pub fn involved<'a>(rows: impl Iterator<Item = &'a Row>) -> Vec<Freedom> {
+    let mut indices: Vec<usize> = rows.flatten().map(|term| term.0).collect();
+    indices.sort_unstable();
+    indices.dedup();
+    indices.into_iter().map(|index| Freedom { index, scale: 1.0 }).collect()
+}
+
+/// Rows as a dense matrix over `freedoms`, which must hold all that they involve.
+pub fn dense<'a>(rows: impl ExactSizeIterator<Item = &'a Row>, freedoms: &[Freedom]) -> Mat<f64> {
+    let mut matrix = Mat::zeros(rows.len(), freedoms.len());
+    for (i, row) in rows.enumerate() {
+        for &(index, value) in row {
+            matrix[(i, freedoms.partition_point(|freedom| freedom.index < index))] += value;
+        }
+    }
+    matrix
+}
+
+/// `a * b` on the calling thread: elements are already spread over the threads.
+pub fn product<'a>(a: faer::MatRef<'a, f64>, b: faer::MatRef<'a, f64>) -> Mat<f64> {
+    let mut result = Mat::zeros(a.nrows(), b.ncols());
+    faer::linalg::matmul::matmul(&mut result, faer::Accum::Replace, a, b, 1.0, faer::Par::Seq);
+    result
+}
+
+/// `rows^T diag(weights) other`.
+pub fn weighted(rows: &Mat<f64>, weights: &[f64], other: &Mat<f64>) -> Mat<f64> {
+    let scaled = Mat::from_fn(other.nrows(), other.ncols(), |i, j| weights[i] * other[(i, j)]);
+    product(rows.transpose(), scaled.as_ref())
+}
