@@ -44,7 +44,12 @@ def time_to_tolerance(run, problem, limit, power, patience):
             continue
         within = abs(found["value"] / limit - 1) < 1e-3
         if within and candidate:
+            # One run is too noisy to choose between meshes.
+            again = partial(run, problem, candidate["n"], power)
+            if candidate["seconds"] < 1:
+                candidate |= fastest(again, seconds=0.3)[0]
             return candidate
+
         candidate = found | {"n": n, "power": power} if within else None
         if found["seconds"] > patience and not within:
             return None

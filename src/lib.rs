@@ -32,5 +32,6 @@ pub mod analysis;
 
 pub mod recovery;
 
-#[cfg(feature = "python")]
+// Without the bindings, the tests need not link to Python.
+#[cfg(all(feature = "python", not(test)))]
 mod bindings;

@@ -54,8 +54,7 @@ fn pool_of(workers: &mut Workers) -> PyResult<Arc<ThreadPool>> {
         return Ok(pool.clone());
     }
     workers.retire();
-    // faer's own threads would compete with ours.
-    faer::set_global_parallelism(faer::Par::Seq);
+
     let built = ThreadPoolBuilder::new().num_threads(workers.count).stack_size(16 << 20).build();
     let pool = Arc::new(
         built.map_err(|error| CalotteError::new_err(format!("cannot start threads: {error}")))?,

@@ -1,8 +1,7 @@
 //! An order of elimination for the blocks, chosen on the graph of the nodes.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
+use feral_amd::amd_order;
+use feral_metis::{CscPattern, metis_order};
 
 use super::Numbering;
 use super::numbering::{positions, running_sum};
@@ -104,11 +103,13 @@ pub fn choose(graph: &Graph) -> (Vec<usize>, Tree) {
         let tree = Tree::new(graph, &order);
         (order, tree)
     };
-    let mut best = complete(minimum_degree(&starts, &rows));
+    let mut best =
+        complete(order_by(amd_order, &starts, &rows).unwrap_or_else(|| (0..nodes.len()).collect()));
     // Dissection takes about as long as this many operations of the factorisation.
     if best.1.flops > 1e6 * nodes.len() as f64 {
-        let other =
-            dissection(&starts, &rows).map(complete).filter(|other| other.1.flops < best.1.flops);
+        let other = order_by(metis_order, &starts, &rows)
+            .map(complete)
+            .filter(|other| other.1.flops < best.1.flops);
         best = other.unwrap_or(best);
     }
     let order: Vec<usize> = best.1.postorder().into_iter().map(|k| best.0[k]).collect();
@@ -131,29 +132,15 @@ fn with_ties(graph: &Graph, nodes: Vec<usize>) -> Vec<usize> {
     keyed.into_iter().map(|key| key.2).collect()
 }
 
-fn minimum_degree(starts: &[usize], rows: &[usize]) -> Vec<usize> {
-    let n = starts.len() - 1;
-    let pattern = SymbolicSparseColMatRef::new_checked(n, n, starts, None, rows);
-    let (mut order, mut inverse) = (vec![0; n], vec![0; n]);
-    let mut scratch = MemBuffer::new(amd::order_scratch::<usize>(n, rows.len()));
-    match amd::order(
-        &mut order,
-        &mut inverse,
-        pattern,
-        Default::default(),
-        MemStack::new(&mut scratch),
-    ) {
-        Ok(_) => order,
-        Err(_) => (0..n).collect(),
-    }
-}
-
-fn dissection(starts: &[usize], rows: &[usize]) -> Option<Vec<usize>> {
+/// The order that a method finds for a graph in compressed columns.
+fn order_by<E>(
+    method: impl Fn(&CscPattern) -> Result<Vec<i32>, E>,
+    starts: &[usize],
+    rows: &[usize],
+) -> Option<Vec<usize>> {
     let narrow =
         |list: &[usize]| list.iter().map(|&k| i32::try_from(k).ok()).collect::<Option<Vec<i32>>>();
     let (columns, rows) = (narrow(starts)?, narrow(rows)?);
-    let order =
-        feral_metis::metis_order(&feral_metis::CscPattern::new(starts.len() - 1, &columns, &rows)?)
-            .ok()?;
+    let order = method(&CscPattern::new(starts.len() - 1, &columns, &rows)?).ok()?;
     Some(order.into_iter().map(|k| k as usize).collect())
 }
