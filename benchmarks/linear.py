@@ -10,6 +10,7 @@ import warnings
 from functools import partial
 
 from .peers import PROGRAMS, load
+from .peers.common import peak_gigabytes
 from .peers.problems import PROBLEMS
 
 LADDER = (1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 18, 20, 24, 28, 32, 40, 48, 64, 96, 128)
@@ -145,5 +146,6 @@ def main():
 if __name__ == "__main__":
     assert sys.argv[1] in PROGRAMS
     result = load(sys.argv[1])("roof", int(sys.argv[2]))
-    who = resource.RUSAGE_CHILDREN if sys.argv[1].startswith("CalculiX") else resource.RUSAGE_SELF
-    print(json.dumps({**result, "peak": resource.getrusage(who).ru_maxrss * 1024 / 1e9}))
+    children = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9
+    peak = children if sys.argv[1].startswith("CalculiX") else peak_gigabytes()
+    print(json.dumps({**result, "peak": peak}))

@@ -3,7 +3,6 @@
 import json
 import math
 import multiprocessing
-import resource
 import subprocess
 import sys
 import time
@@ -14,7 +13,7 @@ import numpy as np
 
 from .linear import fastest
 from .peers import own
-from .peers.common import Stopwatch
+from .peers.common import Stopwatch, peak_gigabytes
 from .peers.problems import PROBLEMS
 
 ROOF = PROBLEMS["roof"]
@@ -136,8 +135,4 @@ def main():
 
 if __name__ == "__main__":
     found = solve(int(sys.argv[1]))
-    print(
-        json.dumps(
-            {**found, "peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9}
-        )
-    )
+    print(json.dumps({**found, "peak": peak_gigabytes()}))

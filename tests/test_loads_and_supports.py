@@ -217,3 +217,17 @@ def test_gravity_has_a_direction_and_may_act_on_one_part():
     results = cl.static(model)
     assert results["all"].load() == approx([0, 10, 0])
     assert results["one"].load() == approx([0, 0, -2])
+
+
+def test_many_cases_at_once_each_keep_their_own_loads():
+    """More alike loads than share one pass over the mesh, with unlike ones among them."""
+    model, part = strip()
+    model.clamp(part.edge("u0"))
+    for k in range(1, 41):
+        case = model.case(str(k)).pressure(part, k).line_load(part.edge("u1"), (0, 0, k % 3))
+        if k % 2:
+            case.pressure(part, lambda x, y, z, k=k: k * x)
+    results = cl.static(model)
+    for k in range(1, 41):
+        tip = (2 * k + 8 / 3 * (k % 3) + (k % 2) * 11 * 32 * k / 120) / EI
+        assert results[str(k)].at(part.point(2, 0.5)).w == approx(tip, rel=1e-7)

@@ -2,6 +2,7 @@
 
 import resource
 import time
+from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -84,3 +85,9 @@ class Grid:
         for corner, axis, force in self.spec.forces:
             loads[self.corner(corner), axis] += force
         return loads
+
+
+def peak_gigabytes():
+    """Of this program alone: `getrusage` would count the process that started it too."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9

@@ -4,7 +4,7 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::State;
-use crate::element::{Ageing, Element, Memory, RibPoint, Situation, followers, load_vector};
+use crate::element::{Ageing, Element, Memory, RibPoint, Situation, followers, load_vectors};
 use crate::error::{Interrupt, Result};
 use crate::model::Loading;
 use crate::system::{BlockMatrix, Factor, System, Tangents, solve_unsymmetric};
@@ -76,7 +76,14 @@ impl Newton {
         for (index, case) in system.model.cases.iter().enumerate() {
             let acts = used.contains(&index);
             dead.push(if acts {
-                load_vector(&system.model, &system.mesh, case, system.elements.freedoms, interrupt)?
+                load_vectors(
+                    &system.model,
+                    &system.mesh,
+                    std::slice::from_ref(case),
+                    system.elements.freedoms,
+                    interrupt,
+                )?
+                .remove(0)
             } else {
                 Vec::new()
             });

@@ -204,10 +204,8 @@ fn refine(
             || (stalled && strains_settled && change < 1e-3)
         {
             let energy = energy.into_iter().map(|energy| energy.max(0.0)).collect();
-            return Ok((
-                states.clone(),
-                Response { energy, ..system.respond_at_supports(&states, interrupt)? },
-            ));
+            let response = Response { energy, ..system.respond_at_supports(&states, interrupt)? };
+            return Ok((states, response));
         }
         if stalled {
             return Err(singular(system, worst));

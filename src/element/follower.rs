@@ -9,7 +9,7 @@ use std::sync::Arc;
 use faer::Mat;
 
 use super::kinematics::variable;
-use super::load::{jobs, stations};
+use super::load::{Points, jobs};
 use super::points::ShellPoints;
 use super::pose::{POSE, Triad, Variables, pose_rows};
 use super::wetting::{Wetting, wetted};
@@ -38,7 +38,7 @@ pub fn followers(model: &Model, mesh: &Mesh, case: &Case) -> Vec<Box<dyn Element
         }
         for (piece, panel) in jobs(patch, load).into_iter().filter(|_| !in_volume) {
             let (cell, key) = (patch.cell(piece.cell), (patch.index, piece.cell));
-            for station in stations(&cell, load, &piece, panel).1 {
+            for station in Points::new(&cell, load, &piece, panel).stations(load) {
                 let (force, moment) = (station.force * load.factor, station.moment * load.factor);
                 let lever = match load.action {
                     Action::Pressure { .. } => {

@@ -34,7 +34,7 @@ use faer::Mat;
 pub use ageing::{Aged, Ageing, Effective, Phase, interpolate};
 pub use follower::followers;
 pub use kinematics::{fetch, variable};
-pub use load::load_vector;
+pub use load::load_vectors;
 pub use memory::{Memory, OUTPUTS, Readings};
 pub use points::ShellPoints;
 pub use pose::rotation_vector;

@@ -3,7 +3,7 @@
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::load::{jobs, rules};
+use super::load::{jobs, rules, series};
 use super::{Element, Situation, Tangent};
 use crate::geometry::Vec3;
 use crate::mesh::{Freedom, Mesh, Site, Volume};
@@ -15,6 +15,7 @@ pub fn wetted(mesh: &Mesh, load: &Load) -> Vec<(Site, f64)> {
     let patch = &mesh.patches[load.place.part];
     let on_pieces = jobs(patch, load).into_par_iter().flat_map_iter(|(piece, panel)| {
         let cell = patch.cell(piece.cell);
+        let panel = series(load, panel);
         let [(us, u_weights), (vs, v_weights)] = rules(&cell, &piece, panel);
         let volume = Volume::new(&cell, [&us, &vs]);
         let station = |k: usize| {

@@ -7,7 +7,7 @@ use faer::Mat;
 use super::numbering::{Link, positions, running_sum};
 use super::ordering::Graph;
 use super::solve::by_octets;
-use crate::dense::{COLUMNS, add_scaled, vectorised};
+use crate::dense::{COLUMNS, Octet, add_scaled, vectorised};
 use crate::element::Tangent;
 
 /// The blocks of one block column form one dense, column-major strip.
@@ -166,7 +166,7 @@ impl BlockMatrix {
     /// The product with some columns. The part above the diagonal blocks is the transpose of that
     /// below, times `mirror`.
     pub fn multiply(&self, columns: &Mat<f64>, mirror: f64) -> Mat<f64> {
-        by_octets(columns, |values| {
+        let multiply = |values: &mut Vec<Octet>| {
             let mut sums = vec![[0.0; COLUMNS]; values.len()];
             vectorised(
                 #[inline(always)]
@@ -196,7 +196,8 @@ impl BlockMatrix {
                 },
             );
             *values = sums;
-        })
+        };
+        by_octets(columns, |sets| sets.iter_mut().for_each(multiply))
     }
 
     /// The largest entry, relative to the roots of its row's and its column's `diagonal`.

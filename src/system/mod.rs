@@ -24,7 +24,7 @@ use numbering::Link;
 pub use numbering::{Numbering, running_sum};
 pub use panels::Panels;
 
-use crate::element::{Element, Elements, Enforcement, Tangent, load_vector};
+use crate::element::{Element, Elements, Enforcement, Tangent, load_vectors};
 use crate::error::{Interrupt, Result};
 use crate::mesh::{Freedom, Mesh, check_memory};
 use crate::model::{Loading, Model};
@@ -186,9 +186,7 @@ impl System {
 
     /// The applied loads of every case, on the state vector.
     pub fn loads(&self, interrupt: &Interrupt) -> Result<Vec<Vec<f64>>> {
-        let vector =
-            |case| load_vector(&self.model, &self.mesh, case, self.elements.freedoms, interrupt);
-        self.model.cases.par_iter().map(vector).collect()
+        load_vectors(&self.model, &self.mesh, &self.model.cases, self.elements.freedoms, interrupt)
     }
 
     /// The response to a state vector for each case.

@@ -94,10 +94,10 @@ fn backward_one(columns: &Columns, local: &mut [f64]) {
     }
 }
 
-/// Transforms the columns of a matrix, eight at a time.
+/// Transforms the columns of a matrix, in sets of eight. A call gets all of one thread's sets.
 pub(super) fn by_octets(
     columns: &Mat<f64>,
-    transform: impl Fn(&mut Vec<Octet>) + Sync,
+    transform: impl Fn(&mut [Vec<Octet>]) + Sync,
 ) -> Mat<f64> {
     let (rows, count) = columns.shape();
     let one = |first: usize| {
@@ -108,10 +108,13 @@ pub(super) fn by_octets(
                 .zip(columns.col_as_slice(j))
                 .for_each(|(row, value)| row[j - first] = *value);
         }
-        transform(&mut values);
+
         values
     };
-    let found: Vec<Vec<Octet>> = (0..count).into_par_iter().step_by(COLUMNS).map(one).collect();
+    let mut found: Vec<Vec<Octet>> = (0..count).into_par_iter().step_by(COLUMNS).map(one).collect();
+    let share = found.len().div_ceil(rayon::current_num_threads()).max(1);
+    found.par_chunks_mut(share).for_each(&transform);
+
     Mat::from_fn(rows, count, |i, j| found[j / COLUMNS][i][j % COLUMNS])
 }
 
@@ -123,12 +126,12 @@ impl Factor {
         if sides.ncols() == 1 {
             return self.solve_one(sides.col_as_slice_mut(0));
         }
-        *sides = by_octets(sides, |values| {
+        *sides = by_octets(sides, |sets| {
             vectorised(
                 #[inline(always)]
                 || {
                     self.substitute(
-                        values,
+                        sets,
                         #[inline(always)]
                         |c, x| forward(c, x),
                         #[inline(always)]
@@ -144,7 +147,7 @@ impl Factor {
             #[inline(always)]
             || {
                 self.substitute(
-                    side,
+                    &mut [side],
                     #[inline(always)]
                     |c, x| forward_one(c, x),
                     #[inline(always)]
@@ -154,10 +157,11 @@ impl Factor {
         );
     }
 
+    /// Reading the factor from memory takes most of the time, so each panel serves all the sets.
     #[inline(always)]
     fn substitute<T: Copy + Default>(
         &self,
-        values: &mut [T],
+        sets: &mut [impl AsMut<[T]>],
         forward: impl Fn(&Columns, &mut [T]),
         backward: impl Fn(&Columns, &mut [T]),
     ) {
@@ -177,14 +181,18 @@ impl Factor {
             }
         };
         for (panel, columns) in self.panels.list.iter().zip(&self.columns) {
-            gather(panel, values, &mut local);
-            forward(columns, &mut local);
-            scatter(panel, panel.rows.len(), &local, values);
+            for values in sets.iter_mut().map(AsMut::as_mut) {
+                gather(panel, values, &mut local);
+                forward(columns, &mut local);
+                scatter(panel, panel.rows.len(), &local, values);
+            }
         }
         for (panel, columns) in self.panels.list.iter().zip(&self.columns).rev() {
-            gather(panel, values, &mut local);
-            backward(columns, &mut local);
-            scatter(panel, panel.own.len(), &local, values);
+            for values in sets.iter_mut().map(AsMut::as_mut) {
+                gather(panel, values, &mut local);
+                backward(columns, &mut local);
+                scatter(panel, panel.own.len(), &local, values);
+            }
         }
     }
 }
