@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::dense::add_scaled;
+
 use super::Span;
 
 /// One series, for each component of a function.
@@ -22,12 +24,15 @@ impl Panel {
         let x = (t - from) * rate - 1.0;
         let mut terms = vec![[0.0; N]; self.terms[axis]];
         terms[0][0] = 1.0;
+        let (mut last, mut before) = (terms[0], [0.0; N]);
         for k in 1..terms.len() {
+            let mut next = [0.0; N];
             for d in 0..N {
-                let lower = if d > 0 { d as f64 * rate * terms[k - 1][d - 1] } else { 0.0 };
-                let product = x * terms[k - 1][d] + lower;
-                terms[k][d] = if k == 1 { product } else { 2.0 * product - terms[k - 2][d] };
+                let product =
+                    if d > 0 { x * last[d] + d as f64 * rate * last[d - 1] } else { x * last[d] };
+                next[d] = if k == 1 { product } else { 2.0 * product - before[d] };
             }
+            (terms[k], before, last) = (next, last, next);
         }
         terms
     }
@@ -36,9 +41,15 @@ impl Panel {
     fn contract<const N: usize>(&self, u: f64) -> Vec<f64> {
         let (along_u, [m, n]) = (self.series::<N>(0, u), self.terms);
         let mut sums = vec![0.0; N * self.coefficients.len() / m];
-        for (k, sums) in sums.chunks_exact_mut(n).enumerate() {
-            for (row, term) in self.coefficients[k / N * m * n..].chunks_exact(n).zip(&along_u) {
-                sums.iter_mut().zip(row).for_each(|(sum, c)| *sum += c * term[k % N]);
+        for (own, sums) in self.coefficients.chunks_exact(m * n).zip(sums.chunks_exact_mut(N * n)) {
+            let mut first = 0;
+            while first < n {
+                first += match n - first {
+                    1 => sum_columns::<N, 1>(own, first, &along_u, sums),
+                    2 | 3 => sum_columns::<N, 2>(own, first, &along_u, sums),
+                    4..8 => sum_columns::<N, 4>(own, first, &along_u, sums),
+                    _ => sum_columns::<N, 8>(own, first, &along_u, sums),
+                };
             }
         }
         sums
@@ -57,6 +68,23 @@ impl Panel {
     }
 }
 
+/// Sums `W` columns of a table down its rows, with `N` sets of weights, and returns `W`. A fixed
+/// width keeps the sums in registers.
+fn sum_columns<const N: usize, const W: usize>(
+    table: &[f64],
+    first: usize,
+    weights: &[[f64; N]],
+    out: &mut [f64],
+) -> usize {
+    let (width, mut sums) = (out.len() / N, [[0.0; W]; N]);
+    for (row, weights) in weights.iter().enumerate() {
+        let Some(values) = table[row * width + first..].first_chunk() else { break };
+        (0..N).for_each(|d| add_scaled(&mut sums[d], values, weights[d]));
+    }
+    (0..N).for_each(|d| out[d * width + first..][..W].copy_from_slice(&sums[d]));
+    W
+}
+
 /// `[i][j][component]` is the derivative of order `i` along u and `j` along v. Components that a
 /// function lacks are zero.
 pub type Derivatives<const N: usize> = [[[f64; 3]; N]; N];
@@ -65,9 +93,7 @@ fn finish<const N: usize>(contracted: &[f64], along_v: &[[f64; N]]) -> Derivativ
     let mut result = [[[0.0; 3]; N]; N];
     for (k, sums) in contracted.chunks_exact(along_v.len()).enumerate() {
         let mut total = [0.0; N];
-        sums.iter()
-            .zip(along_v)
-            .for_each(|(sum, term)| crate::dense::add_scaled(&mut total, term, *sum));
+        sums.iter().zip(along_v).for_each(|(sum, term)| add_scaled(&mut total, term, *sum));
         (0..N).for_each(|j| result[k % N][j][k / N] = total[j]);
     }
     result

@@ -40,13 +40,16 @@ impl Finder<'_> {
     /// The parameters of the nearest point, and the distance to it.
     pub fn nearest(&self, target: &Vec3) -> ([f64; 2], f64) {
         // More than one start, since the nearest sample may lie across a seam or a pole.
-        let mut order: Vec<(f64, [f64; 2])> =
-            self.samples.iter().map(|(at, x)| ((x - target).norm_squared(), *at)).collect();
-        let starts = order.len().min(4);
-        order.select_nth_unstable_by(starts - 1, |a, b| a.0.total_cmp(&b.0));
-        order[..starts].sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut order = [(f64::INFINITY, self.samples[0].0); 4];
+        for (at, x) in &self.samples {
+            let distance = (x - target).norm_squared();
+            if distance < order[3].0 {
+                order[3] = (distance, *at);
+                order.sort_by(|a, b| a.0.total_cmp(&b.0));
+            }
+        }
         let mut best = (order[0].1, f64::INFINITY);
-        for (_, start) in &order[..starts] {
+        for (_, start) in order.iter().take(self.samples.len()) {
             let found = self.descend(*start, target);
             if found.1 < best.1 {
                 best = found;
@@ -62,6 +65,10 @@ impl Finder<'_> {
     fn descend(&self, mut at: [f64; 2], target: &Vec3) -> ([f64; 2], f64) {
         let mut distance = (self.surface.position(at) - target).norm();
         for _ in 0..50 {
+            if distance < 2e-15 * self.surface.size {
+                break;
+            }
+
             let frame = self.surface.frame(at);
             let miss = target - frame.position;
             let mut step = [0, 1].map(|axis| frame.dual(axis).dot(&miss));
