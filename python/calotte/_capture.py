@@ -61,7 +61,7 @@ def smooth(
 ) -> Field:
     """Capture a function that is smooth but for some parameter lines, of which `most` are sought.
 
-       The result is checked on a grid of `probes` each way. `pieces` gives instead the borders of
+    The result is checked on a grid of `probes` each way. `pieces` gives instead the borders of
     smooth pieces, for a function that hides nothing between the samples. Unless `exact_ends`, the
     very edges are not sampled: a jump may lie there.
     """

@@ -101,7 +101,6 @@ class Plots:
         curved part is then unrolled on its parameters. Without `z`, a stress is that of the face
         where it is larger in size. `limits` are the ends of the colour scale, after `scale`: give
         them where a point load or an anchor swamps the rest.
-
         """
         if isinstance(place, str) and quantity is None:
             place, quantity = None, place
