@@ -139,7 +139,12 @@ def nozzle(count: int) -> list[Any]:
 @case("A nozzle on a cylinder", "CalculiX S8R, by benchmarks/nozzle_reference.py")
 def nozzle_on_cylinder() -> Checks:
     """A quarter, in 27,648 triangles. Both stresses are measured against the greater."""
-    names = "rise of the rim", "ovalling of the rim", "outer hoop stress", "inner hoop stress"
+    names = (
+        "rise of the rim",
+        "ovalling of the rim",
+        "outer hoop stress",
+        "inner hoop stress, error over the outer",
+    )
     references = 0.57866e-3, 0.21382e-3, 16.929e6, -7.5004e6
     for name, reference, found in zip(names, references, nozzle(48), strict=True):
         peak = references[2] if "stress" in name else reference
