@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::dense::add_scaled;
-
 use super::Span;
+use crate::dense::add_scaled;
 
 /// One series, for each component of a function.
 #[derive(Clone, Debug, Deserialize, Serialize)]
