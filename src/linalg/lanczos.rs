@@ -9,6 +9,11 @@ use crate::error::{Interrupt, Result};
 
 /// A flexibility below this share of the greatest is that of something with no mass.
 const MASSLESS: f64 = 1e-13;
+/// Once a small model's modes are spent, new vectors are round-off and would spoil the rest. Their
+/// drift then passes this, and so many times that of the first few, which tells what the solver leaves.
+const SPENT: f64 = 1e-6;
+const GROWTH: f64 = 1e4;
+const FIRST: usize = 24;
 
 pub struct Lanczos<'a> {
     /// By the stiffness, in place.
@@ -48,11 +53,16 @@ impl<'a> Lanczos<'a> {
         interrupt: &Interrupt,
     ) -> Result<Vec<RitzMode>> {
         interrupt.begin("finding modes", most);
-        let mut checked = 0;
+        let (mut checked, mut usual) = (0, 0.0);
         while let size = self.subspace.basis.ncols()
             && size > self.size
             && self.size < most
+            && let drift = self.subspace.drift(self.size)
+            && (self.size < FIRST || drift < SPENT.max(GROWTH * usual))
         {
+            if self.size < FIRST {
+                usual = drift.max(usual);
+            }
             interrupt.check()?;
             interrupt.advance(size - self.size);
             let forces = self.subspace.by_other.subcols(self.size, size - self.size).to_owned();
@@ -96,8 +106,20 @@ impl<'a> Lanczos<'a> {
         Ok(ritz.values[..count].iter().enumerate().map(mode).collect())
     }
 
-    pub fn vectors(&self, modes: &[RitzMode]) -> Mat {
+    /// Nothing in the search sees the rows of `multipliers`, so their round-off grows with each step.
+    /// They are found afresh, as the constraints' forces under each mode's inertia.
+    pub fn vectors(&self, modes: &[RitzMode], multipliers: &[usize]) -> Mat {
         let coordinates = Mat::from_fn(self.size, modes.len(), |i, j| modes[j].coordinates[i]);
-        product(self.subspace.basis.subcols(0, self.size), coordinates.as_ref())
+        let of = |all: &Mat| product(all.subcols(0, self.size), coordinates.as_ref());
+        let mut vectors = of(&self.subspace.basis);
+        if !multipliers.is_empty() && !modes.is_empty() {
+            let mut held = of(&self.subspace.by_other);
+            (self.solve)(&mut held);
+            for (k, mode) in modes.iter().enumerate() {
+                let (vector, held) = (vectors.col_as_slice_mut(k), held.col_as_slice(k));
+                multipliers.iter().for_each(|&row| vector[row] = mode.square * held[row]);
+            }
+        }
+        vectors
     }
 }

@@ -117,6 +117,13 @@ impl Subspace {
         Ok(squares)
     }
 
+    /// How far the vectors from one on are from orthogonal to the first few before them.
+    pub fn drift(&self, from: usize) -> f64 {
+        let last = self.by_shifted.subcols(from, self.basis.ncols() - from);
+        let overlaps = product(self.basis.subcols(0, from.min(4)).transpose(), last);
+        overlaps.as_slice().iter().copied().fold(0.0, f64::hypot)
+    }
+
     /// Keeps only the leading Ritz vectors: a thick restart.
     pub fn shrink(&mut self, ritz: &Ritz, count: usize) {
         let leading = ritz.vectors(0..count);

@@ -258,3 +258,36 @@ def test_a_structure_in_tune_with_its_sloshing_is_warned_of():
     model.add_liquid(parts, 1000, 4)
     with pytest.warns(cl.CalotteWarning, match="in tune"):
         cl.response_spectrum(model, cl.Spectrum.eurocode8(0.2), "x")
+
+
+@pytest.mark.filterwarnings("ignore::calotte.CalotteWarning")
+def test_supports_balance_a_history_that_spends_all_the_modes():
+    model = cl.Model()
+    plate = model.add_shell(
+        cl.Plate(0.6, 0.8).rotated("y", 0.3),
+        cl.Section(STEEL, 0.03),
+        (2, 2),
+        element=cl.Kirchhoff(3),
+    )
+    model.clamp(plate.edge("v0"))
+    model.add_tendon(plate.edge("u1"), STEEL, 1e-4, offset=0.007)
+    model.add_mass(plate.point(0, 0.4), 50)
+    model.case("gust").pressure(plate, 2e3)
+    times, pulse = [0, 0.01, 0.02], np.array([0, 1, 0])
+    history = cl.transient(
+        model, [0.012, 0.026], {"z": (times, 20 * pulse)}, {"gust": (times, pulse)}
+    )
+    assert max(own.imbalance for own in history) < 1e-5
+
+
+@pytest.mark.parametrize("turn", [0, 0.4])
+def test_the_weight_on_three_legs_overturns_nothing(turn):
+    model = cl.Model()
+    top = model.add_node((0, 0, 4))
+    for angle in turn + np.arange(3) * 2 * np.pi / 3:
+        model.clamp(foot := model.add_node((2 * np.cos(angle), 2 * np.sin(angle), 0)))
+        model.add_beam(foot, top, STEEL, TUBE)
+    model.add_mass(top, MASS)
+    model.case("dead").gravity(9.81)
+    history = cl.transient(model, [0.1], {"z": record(0.1)}, preload="dead")
+    assert history.overturning_moment[0] < 1e-6 * MASS * 9.81

@@ -1,6 +1,7 @@
 """Plane figures, from which patches are made."""
 
-from itertools import pairwise
+from collections.abc import Iterator
+from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -130,3 +131,22 @@ def _refuse_crossings(corners: Array, tolerance: float) -> None:
         f"the outline crosses or touches itself at ({point[0]:.4g}, {point[1]:.4g}). Give its "
         "corners in their order round it."
     )
+
+
+def enclosing_centre(points: Array) -> Array:
+    """The centre of the smallest circle that holds some points (x, y)."""
+
+    def centres(rim: Array) -> Iterator[Array]:
+        yield from ((a + b) / 2 for a, b in combinations(rim, 2))
+        for a, b, c in combinations(rim, 3):
+            if twice := 2 * wedge(p := b - a, q := c - a):
+                yield a + (p * (q @ q) - q * (p @ p))[::-1] * (-1, 1) / twice
+
+    def reaches(own: Array, centre: Array) -> Array:
+        return np.asarray(np.linalg.norm(own - centre, axis=1))
+
+    rim, centre = points[:1], points[0]
+    while (own := reaches(points, centre)).max() > (1 + 1e-9) * reaches(rim, centre).max():
+        rim = np.vstack([rim, points[own.argmax()]])
+        centre = min(centres(rim), key=lambda each: reaches(rim, each).max())
+    return np.asarray(centre)

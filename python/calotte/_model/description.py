@@ -11,6 +11,7 @@ from .. import _core
 from .._base import checks
 from .._base.checks import Array, Data, Vector
 from .._base.diagnostics import Diagnostic, Diagnostics, warn
+from .._geometry.outline import enclosing_centre
 from . import stages
 from .footprints import footprints
 from .framework import Beam, FramePart, Node, position
@@ -124,10 +125,9 @@ class Description:
 
     @cached_property
     def base(self) -> Array:
-        """The middle of the supports in plan, at the lowest of them."""
+        """The middle of the smallest circle round the supports in plan, at the lowest of them."""
         points = np.concatenate([own.place._positions(33).reshape(-1, 3) for own in self.supports])
-        low, high = points.min(axis=0), points.max(axis=0)
-        return np.append((low + high)[:2] / 2, low[2])
+        return np.append(enclosing_centre(points[:, :2]), points[:, 2].min())
 
     @cached_property
     def stage_days(self) -> list[float]:

@@ -86,7 +86,7 @@ impl Vibration<'_> {
         modes.truncate(
             modes.iter().take(wanted).take_while(|own| own.residual < CONVERGED.sqrt()).count(),
         );
-        let vectors = lanczos.vectors(&modes);
+        let vectors = lanczos.vectors(&modes, &system.numbering.multipliers());
         Ok(modes
             .iter()
             .enumerate()
