@@ -1,8 +1,11 @@
 """The resistance of steel shells, beside the hand rules of EN 1993-1-6:2007, Annex D."""
 
+from itertools import pairwise
+
 import calotte as cl
 import numpy as np
 import pytest
+from calotte._analysis.steel.shell import buckle_of, gauge_reading
 from pytest import approx
 
 E, FY, R, T = 210e9, 235e6, 2.0, 0.01
@@ -97,6 +100,28 @@ def test_gmnia_of_a_cylinder_under_pressure():
     critical = 0.92 * E * 0.01 / (1.5 / 0.2)
     assert 0.7 < 1e6 * found.characteristic / by_hand(FY, critical, 0.75, 0.4) < 1.15
     assert len(found.plot().lines) == 3
+
+
+@pytest.mark.parametrize("cut", ["nowhere", "joint", "symmetry", "triangles"])
+def test_a_gauge_reads_across_joints_and_planes_of_symmetry(cut):
+    """A strut's third mode has half waves of 1, where a gauge of 1.5 reads 1 - cos(0.75 pi)."""
+    model, section = cl.Model(), cl.Section(cl.Elastic(E, 0), T)
+    ends = {"joint": [0, 1.4, 3], "symmetry": [0, 1.5]}.get(cut, [0, 3])
+    options = {"element": cl.Triangle(), "divisions": (60, 4)} if cut == "triangles" else {}
+    parts = [
+        model.add_shell(cl.Plate(b - a, 0.2).moved((a, 0, 0)), section, **options)
+        for a, b in pairwise(ends)
+    ]
+    model.join_all()
+    model.fix(parts[0].edge("u0"), "yz")
+    if cut == "symmetry":
+        model.symmetry(parts[-1].edge("u1"), "x")
+    else:
+        model.fix(parts[-1].edge("u1"))
+    model.case("load").line_load(parts[0].edge("u0"), (1e3, 0, 0))
+    mode = cl.buckling(model, "load", 3, symmetric=True)[1 if cut == "symmetry" else 2]
+    crest = buckle_of(mode)._replace(xyz=(1.5, 0.1, 0), part=parts[-1].name)
+    assert gauge_reading(mode, crest, 1.5) == approx(1 + 0.5**0.5, rel=0.01)
 
 
 def test_what_the_code_cannot_judge_is_refused():

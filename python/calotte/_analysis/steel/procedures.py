@@ -11,14 +11,13 @@ from ..._base.diagnostics import Diagnostic, Diagnostics, collecting, warn
 from ..._base.errors import ConvergenceError, ModelError
 from ..._model.description import Description
 from ..._model.model import Model
-from ..._results.modes import Buckling
 from ..._results.path import Path, State
 from ..._results.resistance import INTENDED, Resistance, Step, reduction
 from ..imperfection import Imperfection
 from ..modes import buckling
 from ..nonlinear import arc_length
 from ..statics import static
-from .shell import buckle_of, gauge_reading, is_meridional, strengths, yielding
+from .shell import Buckle, buckle_of, gauge_reading, is_meridional, strengths, yielding
 
 Strength = float | Mapping[str, float] | None
 
@@ -43,9 +42,8 @@ class _Steps(list[Step]):
         self.append((name, float(own), meaning, _GIVEN if name in self.given else clause))
         return float(own)
 
-    def add_wall(self, modes: Buckling | None) -> tuple[float, float]:
+    def add_wall(self, buckle: Buckle | None) -> tuple[float, float]:
         """The radius and the thickness."""
-        buckle = buckle_of(modes[0]) if modes else None
         if not all(n in self.given or getattr(buckle, n, 0) for n in ("radius", "thickness")):
             raise ModelError(
                 "the code's rules need a curved wall of one layer that buckles. Give its radius= "
@@ -89,10 +87,10 @@ def _check_forces(model: Model, case: str) -> Diagnostics:
     return warn(Diagnostic("imposed-movement", message))
 
 
-def _check_direction(model: Model, case: str, modes: Buckling) -> Diagnostics:
+def _check_direction(model: Model, case: str, buckle: Buckle) -> Diagnostics:
     """The other directions have far milder curves than the meridional one."""
     with collecting():
-        buckle, result = buckle_of(modes[0]), static(model, progress=False)[case]
+        result = static(model, progress=False)[case]
     if not is_meridional(result, buckle):
         return ()
     message = (
@@ -183,7 +181,7 @@ def buckling_resistance(
             buckling(model, case, symmetric=symmetric, progress=progress) if needs_modes else None
         )
     if needs_wall:
-        r, t = steps.add_wall(modes)
+        r, t = steps.add_wall(buckle_of(modes[0]) if modes else None)
         depth = (r / t) ** 0.5 / steps.add(
             "Q", usual_q, f"Quality parameter of class {quality}", "Table D.2"
         )
@@ -211,7 +209,7 @@ def buckling_resistance(
     path, factor, notes = _plastic_reference(steel, case, progress) if steel else (None, None, ())
     notes += _check_forces(model, case) if steel else ()
     if modes and direction != "meridional" and alpha is None:
-        notes += _check_direction(model, case, modes)
+        notes += _check_direction(model, case, buckle_of(modes[0]))
     reference = steps.add("plastic", factor, "Plastic reference resistance, by MNA", "8.6.2")
     elastic = steps.add(
         "critical", modes and modes.factors[0], "Elastic critical resistance, by LBA", "8.6.2"
@@ -298,10 +296,10 @@ def gmnia(
             progress=progress,
         )
     if amplitude is None:
-        r, t = steps.add_wall(modes)
+        r, t = steps.add_wall(buckle := buckle_of(modes[-1]))
         reach = 4 * (r * t) ** 0.5
         if direction != "meridional":
-            span = steps.add("length", buckle_of(modes[0]).length, "Length between rings")
+            span = steps.add("length", buckle.length, "Length between rings")
             reach = min(2.3 * (span**2 * r * t) ** 0.25, r)
         reach = steps.add("gauge", reach, f"Gauge length, {direction}", "8.4.4")
         depth = steps.add("Un", usual, f"Dimple parameter of class {quality}", "Table 8.5") * max(
@@ -309,7 +307,10 @@ def gmnia(
         )
         depth = steps.add("dimple", depth, "Equivalent imperfection, under the gauge", "8.7.2")
         depth /= steps.add(
-            "reading", gauge_reading(modes[-1], reach), "That over the largest shift", "8.7.2"
+            "reading",
+            gauge_reading(modes[-1], buckle, reach),
+            "That over the largest shift",
+            "8.7.2",
         )
     depth = steps.add("amplitude", depth, "Largest shift of the imperfection", "8.7.2")
     steps.add("critical", modes.factors[0], "Elastic critical resistance, by LBA", "8.7.2")

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._base import checks
 from ..._base.checks import Array, Vector
+from ..._base.diagnostics import collecting
 from ..._base.errors import ModelError
 from ..._geometry.triangulation import unit
 from ..._model.curve import Curve, NonlinearElastic, Plastic
@@ -17,10 +18,8 @@ from ..._model.framework import Beam
 from ..._model.materials import Elastic, Material
 from ..._model.mesh_places import MeshPart
 from ..._model.model import Model
-from ..._model.parts import Part
 from ..._model.sections import Zone
 from ..._results.modes import Mode
-from ..._results.peak import Peak
 from ..._results.response import Response
 from ..._results.sample import Sample
 
@@ -28,6 +27,8 @@ from ..._results.sample import Sample
 _ENDLESS = 1e3
 # Moduli within this ratio may all be those of steel.
 _ALIKE = 1.2
+# Each leg of a gauge is tried at so many distances. It stops at a fold with a cosine below this.
+_GAUGE_STEPS, _FOLD = 40, 0.95
 _ISOTROPIC = Elastic, Plastic, NonlinearElastic
 
 
@@ -126,19 +127,14 @@ class Buckle(NamedTuple):
     meridian: Array
 
 
-def _crest(mode: Mode) -> tuple[Peak, Part, Sample, int]:
-    """A mode's peak along the normal, its part, the results there, and their nearest row."""
-    found = mode.peak("w", mode._parts)
-    part = next(own for own in mode._parts if own.name == found.part)
-    sample = mode.at(part)
-    return found, part, sample, int(np.linalg.norm(sample.xyz - found.xyz, axis=1).argmin())
-
-
 def buckle_of(mode: Mode) -> Buckle:
     """Its `length` is that of all shells along its meridian. Layers give no `thickness`."""
     if not mode._parts:
         raise ModelError("the code's rules are for shells, and the model has none.")
-    found, part, sample, k = _crest(mode)
+    found = mode.peak("w", mode._parts)
+    part = next(own for own in mode._parts if own.name == found.part)
+    sample = mode.at(part)
+    k = int(np.linalg.norm(sample.xyz - found.xyz, axis=1).argmin())
     if isinstance(part, MeshPart):
         near = np.linalg.norm(sample.xyz - found.xyz, axis=1).argsort()[:13]
         points, normals = sample.xyz[near], sample.normal[near]
@@ -171,19 +167,48 @@ def is_meridional(result: Response, buckle: Buckle) -> bool:
     return bool(0.75 * max(-sample.N22, abs(sample.N12)) < -sample.N11)
 
 
-def gauge_reading(mode: Mode, gauge: float) -> float:
+def _mirrors(mode: Mode) -> list[tuple[Array, Array]]:
+    """A point and the unit normal of each plane of symmetry."""
+    planes = (own for own in mode._description.supports if "symmetry" in own.hold)
+    return [
+        (own.place._positions(1).reshape(-1, 3)[0], unit(np.array(own.normal))) for own in planes
+    ]
+
+
+def _walk(mode: Mode, start: Sample, way: Array, step: float) -> list[float]:
+    """The shift along the normal at each step straight ahead on the wall, until that ends or folds.
+
+    It crosses joints, and goes on into the image beyond a plane of symmetry.
+    """
+    here, normal, shifts, mirrors = start.xyz, start.normal, [start.w], _mirrors(mode)
+    for _ in range(_GAUGE_STEPS):
+        ahead = here + step * way
+        for point, across in mirrors:
+            gap = (ahead - point) @ across
+            if gap * ((mode.nodes.mean(axis=0) - point) @ across) < 0:
+                ahead = ahead - 2 * gap * across
+                way, normal = (own - 2 * (own @ across) * across for own in (way, normal))
+        try:
+            found = mode.at(ahead)
+        except ModelError:
+            break
+        if abs(cosine := found.normal @ normal) < _FOLD:
+            break
+        here, normal = found.xyz, np.sign(cosine) * found.normal
+        way = unit(way - (way @ normal) * normal)
+        shifts.append(np.sign(cosine) * found.w)
+    return shifts + shifts[-1:] * (_GAUGE_STEPS + 1 - len(shifts))
+
+
+def gauge_reading(mode: Mode, buckle: Buckle, gauge: float) -> float:
     """The depth that a gauge of some length finds at a mode's peak, over its largest shift.
 
-    That is 2 where it spans a whole wave. It is taken as 1 at least, and on a mesh.
+    That is 2 where it spans a whole wave, and it is taken as 1 at least.
     """
-    (_, part, whole, k), depths = _crest(mode), [1.0]
-    if isinstance(part, MeshPart):
-        return 1.0
-    for line in part.line(u=whole.u[k]), part.line(v=whole.v[k]):
-        own, halves = mode.at(line), np.linspace(0, gauge / 2, 50)
-        middle = own.s[np.linalg.norm(own.xyz - whole.xyz[k], axis=1).argmin()]
-        is_closed = np.linalg.norm(own.xyz[0] - own.xyz[-1]) < 1e-6 * own.s[-1]
-        sides = [middle - halves, middle + halves]
-        ends = np.interp(sides, own.s, own.w, period=own.s[-1] if is_closed else None)
-        depths.append(abs(whole.w[k] - ends.mean(axis=0)).max())
+    part, depths = next(own for own in mode._parts if own.name == buckle.part), [1.0]
+    with collecting():
+        crest = mode.at(buckle.xyz, on=part)
+        for way in crest._raw("axes").reshape(3, 3)[:2]:
+            legs = [_walk(mode, crest, sign * way, gauge / 2 / _GAUGE_STEPS) for sign in (1, -1)]
+            depths.append(abs(crest.w - np.mean(legs, axis=0)).max())
     return float(max(depths))
