@@ -1,5 +1,7 @@
 """Line ribs, against beam theory and against other models of the same panel."""
 
+import warnings
+
 import calotte as cl
 import numpy as np
 import pytest
@@ -151,3 +153,27 @@ def test_a_rib_tilts_with_the_clamp_that_it_ends_on():
         wall.edge("v0"), lambda x, y, z: (0, 0, -1e-3 * x), rotation=lambda x, y, z: 1e-3 * x / 2
     )
     assert cl.static(model)["tilt"].at(wall).stress("top").von_mises.max() < 1e-4 * 210e6
+
+
+@pytest.mark.parametrize(("radius", "warns"), [(1.5, True), (15, False)])
+def test_a_ring_warns_where_its_flange_would_curl(radius, warns):
+    """Against the same ring of joined plates, under a pull that makes it oval."""
+    steel, found = cl.Elastic(2e11, 0.3), []
+    for is_rib in (True, False):
+        model = cl.Model()
+        wall = model.add_shell(cl.Cylinder(radius, 1), cl.Section(steel, 0.008))
+        if is_rib:
+            model.add_rib(
+                wall.line(v=0.5), steel, profile=cl.Profile.angle(0.1, 0.1, 0.01), side="top"
+            )
+        else:
+            for own in cl.Disc(radius + 0.099, radius), cl.Cylinder(radius + 0.099, 0.095):
+                model.add_shell(own.moved((0, 0, 0.5)), cl.Section(steel, 0.01))
+            model.join_all()
+        model.fix(wall.edge("v0"), "", rotation=True)
+        model.spring(wall, (1e-2,) * 3)
+        model.case("oval").line_load(wall.line(v=0.5), lambda x, y, z: (x, -y, 0 * z))
+        with warnings.catch_warnings(action="ignore", category=cl.CalotteWarning):
+            found.append(cl.static(model)["oval"])
+    share = found[0].peak("stress").value / found[1].peak("von_mises", model.parts[1:]).value
+    assert ("curling-flange" in [own.code for own in found[0].warnings]) == warns == (share < 0.9)

@@ -9,7 +9,7 @@ from .._model import review
 from .._model.description import Description
 from .._model.model import Model
 from .._results.results import Results
-from .._results.twisting import twisted_ribs
+from .._results.rib_limits import doubtful_ribs
 from .refinement import check_goal, refine
 
 
@@ -53,7 +53,7 @@ def static(
     if not any(shell.element._data()["scalar"] for shell in description.shells):
         for result in results.values():
             result._check_balance()
-    description.warn(*twisted_ribs([*results.values()]))
+    description.warn(*doubtful_ribs([*results.values()]))
     return results
 
 

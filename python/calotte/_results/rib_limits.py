@@ -1,4 +1,4 @@
-"""A warning for ribs whose twist matters, since they twist about their lines and do not warp."""
+"""Warnings for ribs that would warp or distort, which their rigid profiles cannot."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,9 +11,12 @@ from .result import Result
 # A rib's torsion matters if it has this share of a case's energy, and warping would add as much as
 # the second share to its stiffness.
 _ENERGY, _WARPING = 0.02, 0.1
+# A curved flange curls if its outstand squared passes this share of its radius times its thickness.
+# Against joined plates, angles and tees then have a stress that is 10% too low, and 28% at 0.6.
+_CURLS = 0.12
 
 
-def _warning(rib: Rib, results: Sequence[Result]) -> Diagnostic | None:
+def _twist(rib: Rib, results: Sequence[Result]) -> Diagnostic | None:
     profile, material = rib.profile, rib._material
     young, shear = (material._data()[name][0] for name in ("moduli", "shear_moduli"))
     for result in results:
@@ -36,7 +39,24 @@ def _warning(rib: Rib, results: Sequence[Result]) -> Diagnostic | None:
     return None
 
 
-def twisted_ribs(results: Sequence[Result]) -> Iterator[Diagnostic]:
-    """At most one for each rib that was given a profile."""
+def _curl(rib: Rib, results: Sequence[Result]) -> Diagnostic | None:
+    profile, own = rib.profile, results[0].at(rib)
+    # For a closed or a solid profile this is far more than any wall, which rules it out.
+    thickness = (3 * profile.J / profile.area) ** 0.5
+    sideways, up = (profile._corners - profile.shear_centre).T
+    along, _, upward = own._raw("axes").reshape(-1, 3, 3).transpose(1, 0, 2)
+    curvature = abs((np.diff(along, axis=0) * upward[1:]).sum(axis=1)).sum() / own.s[-1]
+    if np.ptp(up) < 3 * thickness or abs(sideways).max() ** 2 * curvature < _CURLS * thickness:
+        return None
+    message = (
+        f"rib '{rib.name}' has a wide flange for its radius of {1 / curvature:.3g}. Such a flange "
+        "curls and sheds load, which a rib's cannot, so the rib is too stiff and its stress 10% or "
+        "more too low. Model it as joined plates."
+    )
+    return rib.line._diagnostic("curling-flange", message)
+
+
+def doubtful_ribs(results: Sequence[Result]) -> Iterator[Diagnostic]:
+    """Those for each rib that was given a profile."""
     ribs = (rib for rib in results[0]._description.ribs if "profile" in rib._arguments)
-    return filter(None, (_warning(rib, results) for rib in ribs))
+    return filter(None, (find(rib, results) for rib in ribs for find in (_twist, _curl)))
