@@ -14,7 +14,7 @@ import calotte as cl
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from invariance.shrinking import program, shrink
-from invariance.trials import drawn_trials, trials
+from invariance.trials import FAMILIES
 
 
 def main():
@@ -23,12 +23,17 @@ def main():
     parser.add_argument("count", type=int, nargs="?", default=1, help="how many seeds")
     parser.add_argument("--shrink", action="store_true", help="print each failure at its simplest")
     parser.add_argument("--all", action="store_true", help="print the trials that pass too")
-    parser.add_argument("--drawn", action="store_true", help="give each a patch or an opening")
+    parser.add_argument(
+        "--family",
+        choices=FAMILIES,
+        default="plain",
+        help="drawn: with a patch or an opening; tanks: with water; steel: its resistance",
+    )
     options = parser.parse_args()
     cl.set_threads(1)
     outcomes, failed, start = Counter(), set(), time.process_time()
     for seed in range(options.first, options.first + options.count):
-        for trial in (drawn_trials if options.drawn else trials)(seed):
+        for trial in FAMILIES[options.family](seed):
             try:
                 verdict = trial.run()
             except Exception as error:

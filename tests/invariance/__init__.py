@@ -6,10 +6,12 @@ Read the modules in this order:
     supports, members, loads
                      its features: each is a class that draws itself and adds itself to a model
     dice, generator  draw a structure from a seed
+    containers       the same for tanks that hold water, and for walls of silos
     description      one way to describe a structure: axes, units, parameters, order and cuts
     pieces, builder  turn a structure and a description into a model
     transformations  pairs of descriptions that must give the same answer
-    answers          what is read from each analysis, in the structure's own axes and units
+    answers          what is read from a result, in the structure's own axes and units
+    analyses, design the analyses and the checks that give answers
     comparison       the tolerances
     trials           what a seed is put through
     shrinking        reduces a structure that fails to its fewest features

@@ -43,6 +43,20 @@ class Image:
         return held if held == "xyz" else "".join(names[letter] for letter in held)
 
 
+def _materials(Pa, m, creeps):
+    """Those of plain walls and members, of plies, and of tendons."""
+    E, density = 2e11 * Pa, 7850 * Pa / m**2
+    moduli = np.array([140, 50, 20, 20, 15]) * 1e9 * Pa
+    ply = *moduli[:2], 0.25, *moduli[2:], density / 4, 4e-6, 2e-5
+    if not creeps:
+        steel = cl.Elastic(E, 0.3, density, 1.2e-5)
+        return steel, cl.Orthotropic(*ply), steel
+    law = cl.Arutyunyan(E, 0.3, 1 / E, 10 / E, 0.02, density=density, alpha=1.2e-5)
+    # So weak a strand relaxes much under the forces that are drawn.
+    strand = cl.Strand(E, 3e8 * Pa, relaxation_class=1)
+    return law, cl.OrthotropicCreep(*ply, creep2=law, creep_shear=law), strand
+
+
 class Site:
     """A model, and what features need to add themselves to it. `m`, `N` and `Pa` are its units."""
 
@@ -54,12 +68,7 @@ class Site:
         self.origin = self.m * np.array(description.shift, float)
         # The whole starts one sector back, so that a half is mirrored in t = 0.
         self.copies = range(-1, structure.sweep.copies - 1) if description.whole else range(1)
-        density, moduli = (
-            7850 * self.Pa / self.m**2,
-            np.array([140, 50, 20, 20, 15]) * 1e9 * self.Pa,
-        )
-        self.steel = cl.Elastic(2e11 * self.Pa, 0.3, density, 1.2e-5)
-        self.ply = cl.Orthotropic(*moduli[:2], 0.25, *moduli[2:], density / 4, 4e-6, 2e-5)
+        self.steel, self.ply, self.strand = _materials(self.Pa, self.m, description.creeps)
         self.model = cl.Model()
         self.case = self.model.case(CASE)
         self.pieces = {}

@@ -10,8 +10,8 @@ class Likeness(NamedTuple):
 
     tolerance: float
     stress_tolerance: float
-    # Those of a rib are means of samples, which lie elsewhere on a longer or a closed line.
-    rib_tolerance: float
+    # Peaks and the stresses of ribs come from samples, which lie elsewhere on a longer place.
+    sample_tolerance: float
     refinements: tuple
 
 
@@ -50,7 +50,20 @@ FLOORS = {
     "tendon force": 10.0,
     "inverse factor": 1e-6,
     "period": 0.0,
+    "mass": 0.0,
+    "height": 0.0,
+    "wave": 1e-6,
+    "base shear": 10.0,
+    "base moment": 10.0,
+    "liquid pressure": 10.0,
+    "concrete bars": 1e-5,
+    "concrete links": 1e-3,
+    "concrete use": 1e-3,
+    "concrete cracks": 1e-6,
+    "peak": 1e-7,
+    "peak stress": 1e4,
 }
+STRESSES, SAMPLED = ("stress", "beam stress", "concrete"), ("rib stress", "peak")
 SPECTRA = ("inverse factor", "period")
 
 
@@ -79,16 +92,19 @@ def compare(pair, original, changed, coarser=()):
         return Verdict("refused" if same else "refusal", " | ".join(dict.fromkeys(texts)))
     imbalance = np.max([original.imbalance, changed.imbalance])
     falls = original.is_deformed and any(imbalance < own.imbalance / 2 for own in coarser)
-    if not (falls or imbalance < (IMBALANCE_DEFORMED if original.is_deformed else IMBALANCE)):
-        return Verdict("balance", f"loads and reactions differ by {imbalance:.1e}")
+    allowed = (IMBALANCE_DEFORMED if original.is_deformed else IMBALANCE) + original.slack
+    if not (falls or imbalance < allowed):
+        return Verdict(
+            "balance", f"loads and reactions differ by {imbalance:.1e}", imbalance / allowed
+        )
 
     def excess(reading):
-        plain, of_stress, of_rib, _ = pair.likeness
-        tolerance = {"stress": of_stress, "beam stress": of_stress, "rib stress": of_rib}.get(
-            reading[0], plain
-        )
+        plain, of_stress, of_samples, _ = pair.likeness
+        quantity = reading[0]
+        tolerance = of_stress if quantity.startswith(STRESSES) else plain
+        tolerance = of_samples if quantity.startswith(SAMPLED) else tolerance
         unresolved = UNRESOLVED * sum(own[reading] for own in changes)
-        return shares[reading] / (tolerance + unresolved)
+        return shares[reading] / (tolerance + unresolved + original.slack)
 
     shares = _differences(pair, original, changed)
     changes = [
@@ -115,7 +131,7 @@ def _differences(pair, original, changed):
         others = changed.readings[quantity, where]
         if pair.unfolds and quantity in SPECTRA:
             others = _among(values, others)
-        scale = max(original.peak(quantity), FLOORS[quantity])
+        scale = max(original.peak(quantity), FLOORS.get(quantity, 0.0))
         if quantity == "rib stress":
             scale = max(scale, original.peak("stress"))
         share = abs(values - others).max() / scale if values.shape == others.shape else np.inf

@@ -61,5 +61,7 @@ class Description:
     one_piece: bool = False
     # The kinds of feature that come in a later stage.
     staged: tuple = ()
+    # Whether its materials creep, and its tendons relax.
+    creeps: bool = False
     # Each cell is divided this many times each way.
     refinement: int = 1

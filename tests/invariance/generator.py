@@ -56,31 +56,36 @@ MIRRORED, REPEATING = (2, 2, 4, 6), (8, 10)
 def generate(seed, kinds=CURVED + TRIANGLES, copies=()):
     """The structure of a seed, with parts of these kinds. With some `copies`, it is a sector."""
     dice = Dice(seed)
-    dice.structure = Structure(_sweep(dice, copies))
+    dice.structure = Structure(draw_sweep(dice, copies))
     # Some structures are of one kind, so that a fault of one kind cannot hide all others.
     kinds = dice.perhaps(0.4, [dice.choice(kinds)], kinds)
     count = dice.choice([1, 2, 2, 3, 3, 4])
     while not dice.structure.parts:
         _grow(dice, dice.choice(kinds))
+    return complete(dice, kinds, count)
+
+
+def complete(dice, kinds, count):
+    """Grow it to so many parts, and give it its features."""
     for _ in range(20):
         if len(dice.structure.parts) < count:
             _grow(dice, dice.choice(kinds))
     _stand(dice)
-    _add(dice, dice.choice([Pressure, Force, Gravity]).draw(dice))
+    add_feature(dice, dice.choice([Pressure, Force, Gravity]).draw(dice))
     for feature, mean in FEATURES.items():
         for _ in range(3):
             if dice.chance(mean / 3):
-                _add(dice, feature.draw(dice))
+                add_feature(dice, feature.draw(dice))
     return dice.structure
 
 
-def _add(dice, feature):
+def add_feature(dice, feature):
     # Global axes repeat only in halves and quarters.
     if feature and not (feature.on_axes and dice.structure.sweep.copies > 4):
         dice.structure = replace(dice.structure, features=(*dice.structure.features, feature))
 
 
-def _sweep(dice, choices):
+def draw_sweep(dice, choices):
     stations = dice.stations(dice.choice([2, 2, 3]))
     straight = Sweep(stations, length=dice.between(0.7, 1.3))
     revolved = Sweep(stations, angle=dice.between(0.4, 0.9))
@@ -94,7 +99,7 @@ def _sweep(dice, choices):
     return replace(dice.choice([straight, revolved]), warp=dice.perhaps(0.3, dice.signed(0.2)))
 
 
-def _wall(dice, kind):
+def draw_wall(dice, kind):
     angles = [0, np.pi / 2] if dice.symmetric else [0, 0.5, -0.9, np.pi / 2]
     plies = tuple(dice.choices(angles, k=3))
     # A layered solid has three times the unknowns.
@@ -113,7 +118,7 @@ def _grow(dice, kind):
     part = Part(
         "abcd"[len(structure.parts)],
         kind,
-        _wall(dice, kind),
+        draw_wall(dice, kind),
         start=(1.5, 0),
         heading=dice.choice([0, np.pi / 2, dice.between(-3, 3)]),
         length=dice.between(0.5, 1),
@@ -187,15 +192,15 @@ def _stand(dice):
     edges = [Place(first.name, (s, s), (0, 1)) for s in ((0,) if first.pole else (0, 1))]
     footing = dice.choice(["clamp", "clamp", "pins", "springs"])
     if footing == "springs":
-        _add(dice, Spring(Place(first.name, (0, 1), (0, 1)), (dice.between(3, 10),) * 3))
+        add_feature(dice, Spring(Place(first.name, (0, 1), (0, 1)), (dice.between(3, 10),) * 3))
     elif footing == "pins":
         for edge in edges:
-            _add(dice, Support.draw(dice, edge, "xyz"))
+            add_feature(dice, Support.draw(dice, edge, "xyz"))
     else:
         if not dice.symmetric and not first.pole:
             edges.append(Place(first.name, (0, 1), (0, 0)))
-        _add(dice, Support.draw(dice, dice.choice(edges), "clamp"))
+        add_feature(dice, Support.draw(dice, dice.choice(edges), "clamp"))
     for joint in structure.joints:
         part = structure.part(joint.part)
         if joint.hinge and not part.pole:
-            _add(dice, Support.draw(dice, Place(part.name, (1, 1), part.span), "xyz"))
+            add_feature(dice, Support.draw(dice, Place(part.name, (1, 1), part.span), "xyz"))

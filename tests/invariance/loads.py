@@ -55,6 +55,25 @@ class Liquid(Feature):
 
 
 @dataclass(frozen=True)
+class Contents(Feature):
+    """Water in whole parts, the first of which is the wall that holds its surface."""
+
+    wetted: tuple
+    level: float
+
+    upright = True
+
+    @property
+    def places(self):
+        return self.wetted
+
+    def add(self, site):
+        wetted = [piece.part for own in self.places for piece in site.pieces[own.part]]
+        level = site.origin[2] + self.level * site.m
+        site.model.add_liquid(wetted, 1000 * site.Pa / site.m**2, level)
+
+
+@dataclass(frozen=True)
 class Force(Feature):
     """On a point, a line or a region."""
 

@@ -108,7 +108,7 @@ class Rib(Feature):
             if self.pull:
                 level = 0.3 * self.height * up * site.m
                 tendon = site.model.add_tendon(
-                    rib, site.steel, TENDON_AREA * site.m**2, offset=level
+                    rib, site.strand, TENDON_AREA * site.m**2, offset=level
                 )
                 site.case.prestress(tendon, self.pull * site.N)
             ribs.append((rib, up))
@@ -128,7 +128,12 @@ class Rib(Feature):
 
 
 def _force(site, tendon):
-    return lambda result: ("tendon force", result.tendon_force(tendon) / site.N)
+    def read(result):
+        """With its losses by cause, where there are any."""
+        losses = result.losses(tendon).values() if hasattr(result, "losses") else ()
+        return "tendon force", np.array([result.tendon_force(tendon), *losses]) / site.N
+
+    return read
 
 
 @dataclass(frozen=True)
@@ -168,7 +173,7 @@ class Tendon(Feature):
             other_end = {"start": "end", "end": "start", "both": "both"}[self.jacked_at]
             tendon = site.model.add_tendon(
                 image.place,
-                site.steel,
+                site.strand,
                 TENDON_AREA * site.m**2,
                 offset=image.scalar(self.offset * image.piece.top * site.m, self.drape),
                 bonded=self.bonded,
@@ -176,6 +181,7 @@ class Tendon(Feature):
                 wobble=0.3 / site.m if self.friction else 0,
                 slip=self.slip * site.m,
                 jacked_at=self.jacked_at if image.way > 0 else other_end,
+                external=True,
             )
             if self.force:
                 site.case.prestress(tendon, self.force * site.N)
@@ -201,7 +207,7 @@ class Tie(Feature):
 
     def add(self, site):
         for start, end in zip(site.images(self.place), site.images(self.end), strict=True):
-            tie = site.model.add_tie(start.place, end.place, site.steel, TIE_AREA * site.m**2)
+            tie = site.model.add_tie(start.place, end.place, site.strand, TIE_AREA * site.m**2)
             if self.force:
                 site.case.prestress(tie, self.force * site.N)
         return _force(site, tie)

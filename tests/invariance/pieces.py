@@ -41,6 +41,9 @@ class Piece:
     def position(self, s, t):
         return self.site.position(self.site.structure.position(self.data, s, t))
 
+    def sample(self, result, s, t):
+        return result.at(self.point(s, t), on=self.part)
+
     def face(self, name):
         """The model's name for the structure's "top" or "bottom"."""
         return {"top": "bottom", "bottom": "top"}.get(name, name) if self.top < 0 else name
@@ -90,8 +93,8 @@ class SurfacePiece(Piece):
         (u,), (v,) = self._parameters([(s,), (t,)])
         return self.part.patch(u, v, outline)
 
-    def sample(self, result, s, t):
-        return result.at(self.place([(s, s), (t, t)]))
+    def point(self, s, t):
+        return self.place([(s, s), (t, t)])
 
     def angle(self, along_s, along_t):
         first, second = self.chart.arrange(np.sign(self.chart.stretch) * [along_s, along_t])
@@ -157,15 +160,15 @@ class MeshPiece(Piece):
             return self.part.boundary(chosen)
         return self.part.where(chosen, dimension=dimension)
 
-    def sample(self, result, s, t):
-        """At the point of the flat cell that has these parameters."""
+    def point(self, s, t):
+        """The position on the flat cell that has these parameters."""
         i, j = (np.searchsorted(lines, x) - 1 for lines, x in zip(self.lines, (s, t), strict=True))
         x, y = (
             np.interp(at, lines[k : k + 2], (0, 1))
             for at, lines, k in ((s, self.lines[S], i), (t, self.lines[T], j))
         )
         corners = self.grid[[i, i + (x > y), i + 1], [j, j + (x <= y), j + 1]]
-        return result.at(np.dot([1 - max(x, y), abs(x - y), min(x, y)], corners), on=self.part)
+        return np.dot([1 - max(x, y), abs(x - y), min(x, y)], corners)
 
     def angle(self, along_s, along_t):
         # Direction 1 is along t.

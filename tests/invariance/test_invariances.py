@@ -2,13 +2,13 @@
 
 import pytest
 
-from .trials import CYCLE, drawn_trials, trials
+from .trials import CYCLE, FAMILIES
 
-SEEDS = [(trials, seed) for seed in range(CYCLE)] + [(drawn_trials, seed) for seed in range(12)]
+SEEDS = {"plain": range(CYCLE), "drawn": range(12), "tanks": range(27), "steel": range(1, 11)}
 
 
-@pytest.mark.parametrize(("draw", "seed"), SEEDS)
-def test_answers_do_not_depend_on_how_a_structure_is_described(draw, seed):
-    for trial in draw(seed):
+@pytest.mark.parametrize(("family", "seed"), [(n, k) for n, own in SEEDS.items() for k in own])
+def test_answers_do_not_depend_on_how_a_structure_is_described(family, seed):
+    for trial in FAMILIES[family](seed):
         verdict = trial.run()
         assert not verdict.failed, f"{trial}: {verdict.outcome}: {verdict.detail}"

@@ -68,7 +68,9 @@ def rescale(structure, seed):
     """To mm, inches or km, and to kN, MN or lbf."""
     dice = Dice(seed)
     metre, newton = dice.choice([1e3, 1e3, 39.37, 1e-3]), dice.choice([1, 1e-3, 1e-6, 0.2248])
-    return Pair(Description(metre=metre, newton=newton), likeness=SAME_EQUATIONS)
+    return Pair(
+        Description(metre=metre, newton=newton), likeness=SAME_EQUATIONS, ignored=("concrete",)
+    )
 
 
 def _recharted(structure, seed, hand, sizes):
@@ -136,7 +138,7 @@ def cut(structure, seed):
     same = not any(crosses(rib.place, line) for rib in structure.all(Rib))
     # Supports share the force at a common point by their number, which a cut changes. What is too
     # thick or too coarse is judged by the size of a part.
-    ignored = "reaction", "thick-plate", "coarse-"
+    ignored = "reaction", "thick-", "coarse-"
     return Pair(Description(cut=line), Description(crease=line), _likeness(same), ignored)
 
 
@@ -156,11 +158,12 @@ def harmonics(structure, seed):
 def triangles(structure, seed):
     """Triangles against the curved elements of the same theory."""
     curved = Description(kinds={part.name: "quintic" for part in structure.parts})
-    return Pair(Description(), curved, OTHER_ELEMENTS, ignored=("reaction", "coarse-", "thick-"))
+    ignored = "reaction", "peak stress", "coarse-", "thick-"
+    return Pair(Description(), curved, OTHER_ELEMENTS, ignored=ignored)
 
 
-# The energy under a tendon's anchor grows without limit as the mesh is refined.
-_OF_MESH = "reaction", "energy", "coarse-"
+# A singular peak, and the energy under a tendon's anchor, grow as the mesh is refined.
+_OF_MESH = "reaction", "energy", "peak stress", "coarse-"
 
 
 def _circle(structure, seed):

@@ -4,18 +4,24 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from . import transformations
-from .answers import DEARER, answer, statics
+from .analyses import ageing, buckling, modes, motion, nonlinear, shaking, sloshing, stages, statics
+from .answers import answer
 from .comparison import OTHER_BLOCKS, OTHER_ELEMENTS, Verdict, compare
+from .containers import generate_silo, generate_tank
+from .design import checks, gmnia, mna_lba
 from .dice import Dice
 from .generator import MIRRORED, REPEATING, generate
 from .members import Tendon
 from .structure import CURVED, TRIANGLES, Structure
+from .supports import Bed
 
 # A mesh is refined once in any case, and again only up to so many unknowns. An unknown costs a
 # dearer analysis about four times what it costs statics, and triangles a quarter of the others.
 MOST_UNKNOWNS, DEARNESS = 16_000, 4
 # Beside triangles, curved elements are all but exact when their cells are divided so many times.
 EXACT = 3
+DEARER = (buckling, modes, nonlinear, shaking, stages, ageing, motion, checks)
+OF_TANKS, OF_STEEL = (shaking, modes, motion), (mna_lba, gmnia)
 # A third of the seeds get a dearer analysis. So many meet each one under each transformation.
 CYCLE = 3 * len(DEARER) * len(transformations.ALL)
 
@@ -77,16 +83,19 @@ class Trial:
         return found
 
 
+def _suited(seed, transformation):
+    if transformation is transformations.triangles:
+        return generate(seed, kinds=TRIANGLES)
+    if transformation is transformations.harmonics:
+        return generate(seed, kinds=CURVED, copies=REPEATING)
+    return generate(seed, copies=MIRRORED if transformation is transformations.sector else ())
+
+
 def trials(seed):
     """Statics under a transformation, then by turns a dearer analysis, a second or nothing."""
     lap, index = divmod(seed % CYCLE, len(transformations.ALL))
     first = transformations.ALL[index]
-    if first is transformations.triangles:
-        structure = generate(seed, kinds=TRIANGLES)
-    elif first is transformations.harmonics:
-        structure = generate(seed, kinds=CURVED, copies=REPEATING)
-    else:
-        structure = generate(seed, copies=MIRRORED if first is transformations.sector else ())
+    structure = _suited(seed, first)
     others = [own for own in transformations.PLAIN if own is not first]
     second = Dice(f"{seed} second").choice(others)
     more = ([(first, DEARER[lap // 3])], [(second, statics)], [])[lap % 3]
@@ -103,3 +112,27 @@ def drawn_trials(seed):
     )
     pairs = [(statics, structure), *[(DEARER[lap // 2 % len(DEARER)], plain)] * (lap % 2)]
     return [Trial(seed, transformations.DRAWN[index], *pair) for pair in pairs]
+
+
+def tank_trials(seed):
+    """A tank's sloshing, and by turns an analysis of it in motion. A sector holds no liquid."""
+    ways = [own for own in transformations.ALL if own is not transformations.sector]
+    lap, index = divmod(seed, len(ways))
+    options = {
+        transformations.triangles: {"kinds": ["triangle"]},
+        transformations.harmonics: {"kinds": CURVED, "copies": REPEATING},
+    }
+    structure = generate_tank(seed, **options.get(ways[index], {}))
+    # With contact, each step of a tank's history is as dear as statics.
+    structure = structure.keeping(lambda own: not isinstance(own, Bed))
+    return [Trial(seed, ways[index], own, structure) for own in (sloshing, OF_TANKS[lap % 3])]
+
+
+def steel_trials(seed):
+    """By turns the two procedures for the resistance of a steel wall."""
+    ways = *transformations.PLAIN, transformations.cut
+    lap, index = divmod(seed, len(ways))
+    return [Trial(seed, ways[index], OF_STEEL[lap % 2], generate_silo(seed))]
+
+
+FAMILIES = {"plain": trials, "drawn": drawn_trials, "tanks": tank_trials, "steel": steel_trials}
