@@ -53,15 +53,17 @@ impl Sample {
         )
     }
 
-    /// The membrane stress, and the bending stress at height `z`.
-    fn linearised(&self, mesh: &Mesh, z: f64) -> [Vector6<f64>; 2] {
-        let ([bottom, top], mut sums) = (self.record.wall.faces(), [Vector6::zeros(); 2]);
+    /// The membrane stress, and the bending stress at height `z`: of the wall, or of `only` one layer.
+    fn linearised(&self, mesh: &Mesh, z: f64, only: Option<usize>) -> [Vector6<f64>; 2] {
+        let (levels, mut sums) = (&self.record.wall.levels, [Vector6::zeros(); 2]);
+        let layers = only.map_or(0..levels.len() - 1, |layer| layer..layer + 1);
+        let (bottom, top) = (levels[layers.start], levels[layers.end]);
         let (middle, thickness) = ((bottom + top) / 2.0, top - bottom);
         // The panels end on every level at which a yielded layer's stress is known.
-        let panels = self.stack(mesh).map_or(24, |stack| {
-            (LEVELS - 1) * stack.slabs.len() / (self.record.wall.levels.len() - 1)
-        });
-        for (layer, faces) in self.record.wall.levels.windows(2).enumerate() {
+        let panels = self
+            .stack(mesh)
+            .map_or(24, |stack| (LEVELS - 1) * stack.slabs.len() / (levels.len() - 1));
+        for (layer, faces) in layers.map(|layer| (layer, &levels[layer..])) {
             let depth = (faces[1] - faces[0]) / panels as f64;
             for (panel, (x, weight)) in
                 (0..panels).flat_map(|panel| gauss(2).iter().map(move |point| (panel, point)))
@@ -113,7 +115,7 @@ impl Samples {
             let mut row = sample.at(mesh, found);
             let mut stress: Vector6<f64> = row.fixed_rows::<6>(0).into();
             if !matches!(kind, Kind::Total | Kind::AnyLayer) {
-                let [membrane, bending] = sample.linearised(mesh, found.1);
+                let [membrane, bending] = sample.linearised(mesh, found.1, layer);
                 stress = match kind {
                     Kind::Membrane => membrane,
                     Kind::Bending => bending,

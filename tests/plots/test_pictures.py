@@ -217,3 +217,41 @@ def test_a_report_states_the_true_loads_and_leaves_out_no_case(tmp_path):
     text = Read(tmp_path / "a.html").text
     assert all(own in text for own in ("from 0 to 40000", "from 0.01 to 0.03", "Not met"))
     assert re.search(r"N11 .2[.,]0\S+ test", text)
+
+
+def peak_in(path, quantity):
+    """The first value that a report's table of peaks has for a quantity."""
+    found = re.search(rf"Quantity Value.*? {quantity} (\S+)", Read(path).text, re.DOTALL)
+    return float(found[1].replace(",", ""))
+
+
+def stack(material):
+    """A pressure of 1e4 gives it a hoop force of 2e4."""
+    model = cl.Model()
+    wall = model.add_shell(cl.Cylinder(2, 12), cl.Section(material, 0.1), (6, 6))
+    model.fix(wall.edge("v0"), "z1")
+    model.case("test").pressure(wall, 1e4)
+    return model, wall
+
+
+def test_a_report_has_the_peak_of_any_day_and_of_a_late_part(tmp_path):
+    model, _ = stack(cl.Elastic(3e10, 0.2))
+    with model.stage(start=50):
+        late = model.add_shell(cl.Cylinder(3, 1), cl.Section(cl.Elastic(3e10, 0.2), 0.1), (6, 1))
+        model.fix(late.edge("v0"), "z1")
+    model.case("late").pressure(late, 1e4)
+    history = cl.creep(model, {"test": 1, "late": [(60, 1), (70, 0.1)]}, [1, 60, 80, 90, 99, 120])
+    cl.report(history, path := tmp_path / "a.html", diagrams=[])
+    assert peak_in(path, "N11") == approx(3e4, rel=2e-3)
+
+
+def test_a_report_has_the_peak_of_any_moment_between_the_times(tmp_path):
+    """The pulse is slow, and has less energy and displacement than the push before it."""
+    model, wall = stack(cl.Elastic(3e10, 0, 2500))
+    model.case("push").line_load(wall.edge("v1"), (0, 0, -1e5))
+    loads = {"push": ([0, 1, 2], [0, 1, 0]), "test": ([2, 3, 4], [0, 1, 0])}
+    history = cl.transient(model, [0.5, 2.5, 5], loads=loads)
+    cl.report(history, path := tmp_path / "a.html", diagrams=[])
+    assert peak_in(path, "N11") == approx(2e4, rel=5e-3)
+    marked = history.plot(wall.point(0, 6), "N11").collections[0].get_offsets()[0]
+    assert list(marked) == approx([3, 2e4], rel=5e-3)

@@ -153,3 +153,11 @@ def test_an_earthquake_is_reinforced_for_in_both_senses():
     assert [bars.top1, bars.bottom1] == approx(
         [2 * 625 * 4.5 / 0.15 / (500e6 / 1.15)] * 2, rel=0.01
     )
+
+
+def test_a_limit_on_cracks_gives_a_utilisation():
+    model, middle = loaded(M11=6e4)
+    cracks = cl.static(model).crack_width(middle, 30e6, COVER, 0.016, 0.15, limit=2e-4)
+    assert cracks.utilisation == approx(cracks.top / 2e-4) and cracks.top > 0
+    with pytest.raises(cl.ModelError, match="in metres"):
+        cl.static(model).crack_width(middle, 30e6, COVER, 0.016, 0.15, limit=0.2)

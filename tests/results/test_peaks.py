@@ -5,7 +5,7 @@ import warnings
 import calotte as cl
 import numpy as np
 import pytest
-from frames import STEEL, TUBE, cantilever
+from frames import STEEL, TUBE, E, cantilever
 from pytest import approx
 
 DECAY = (3 * 0.91) ** 0.25 / 0.1
@@ -113,3 +113,57 @@ def test_a_check_through_a_point_load_is_warned_of():
     model.case("q").force(plate.point(0.5, 0.5), (0, 0, 1e3))
     with pytest.warns(cl.CalotteWarning, match="grows as the mesh is refined"):
         assert cl.static(model).vessel_stresses(plate.line(u=0.5)).warnings
+
+
+def lined_pipe():
+    """Steel between two soft layers, whose hoop stress is 99.5 MPa by the rule of mixtures."""
+    soft = cl.Layer(cl.Elastic(E / 200, 0.3, 1000), 0.005)
+    model = cl.Model()
+    section = cl.Section.layered([soft, cl.Layer(cl.Elastic(E, 0.3, 7850), 0.01), soft])
+    wall = model.add_shell(cl.Cylinder(1, 0.5), section, (8, 1))
+    model.fix(wall.edge("v0"), "z1")
+    model.case("p").pressure(wall, 1e6)
+    return model, wall, approx(1e8 / 1.005, rel=2e-3)
+
+
+def test_every_reading_of_a_stress_sees_the_inner_layers():
+    model, wall, hoop = lined_pipe()
+    point, line = wall.point(0, 0.25), wall.line(u=0)
+    assert cl.creep(model, {"p": 0}, [1]).values(point, "s11") == hoop
+    path = cl.nonlinear(model, "p", [1], large_displacement=False)
+    assert path.plot(point, "s11").lines[0].get_xdata()[-1] == hoop
+    drawn = cl.static(model)["p"].plot.diagram(line, "s11")
+    assert {own.get_label(): own.get_ydata()[0] for own in drawn.lines}["worst layer"] == hoop
+    options = {"preload": "p", "large_displacement": True, "watch": [(point, "s11")]}
+    stepped = cl.transient(model, [1e-4], {"z": ([0, 1e-4], [0, 1])}, **options)
+    assert stepped.values(point, "s11") == hoop and stepped.envelope(point, "s11").max == hoop
+
+
+def test_a_lined_vessel_is_checked_in_its_steel():
+    model, wall, hoop = lined_pipe()
+    results, point = cl.static(model), wall.point(0, 0.25)
+    assert results.vessel_stresses(point, layer=1).membrane == hoop
+    with pytest.warns(cl.CalotteWarning, match="layer="):
+        assert results.vessel_stresses(point).membrane == approx(5e7, rel=2e-3)
+
+
+def test_a_layer_is_linearised_about_its_own_middle():
+    model = cl.Model()
+    section = cl.Section.layered([cl.Layer(cl.Elastic(E, 0), 0.01)] * 2)
+    strip = model.add_shell(cl.Plate(1, 0.2), section, (1, 1))
+    model.clamp(strip.edge("u0"))
+    model.case("m").moment(strip.edge("u1"), (0, 100, 0))
+    split = cl.static(model)["m"].at(strip.point(0.5, 0.1)).linearised("top", layer=1)
+    assert [split.membrane.s11, split.bending.s11] == approx([3 * 100 / 0.02**2] * 2)
+
+
+def test_a_peak_is_found_between_the_samples_of_a_part_with_an_opening():
+    """Far from a small hole, a strip bends as a beam under a load that rises along it."""
+    model = cl.Model()
+    strip = model.add_shell(cl.Plate(4, 0.4), cl.Section(cl.Elastic(E, 0), 0.05))
+    model.add_opening(strip.patch(0.3, 0.2, cl.Outline.circle(0.04)))
+    model.fix(strip.edge("u0"))
+    model.fix(strip.edge("u1"), "z")
+    model.case("q").pressure(strip, lambda x, y, z: -250 * x)
+    found = cl.static(model)["q"].peak("M11")
+    assert [-found.value, found.xyz[0]] == approx([16e3 / 9 / 3**0.5, 4 / 3**0.5], rel=3e-3)

@@ -50,11 +50,10 @@ def draw_check(
         sample._resumes,
     )
     for own in names:
-        if check.options.get(own) is not None:
+        limit = check.options.get("limit" if own in ("top", "bottom") else own)
+        if limit is not None:
             colour = common.COLOURS[names.index(own)]
-            drawn.axhline(
-                check.options[own] * quantity.scale, color=colour, linestyle="--", linewidth=0.9
-            )
+            drawn.axhline(limit * quantity.scale, color=colour, linestyle="--", linewidth=0.9)
     common.label_axes(drawn, f"{heading}: {check._where}", "arc length s", quantity.label)
     common.legend(drawn)
     return drawn

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._base import checks
 from .._base.checks import Array, Indices
-from .._results.sample import AnySample, quantity
+from .._results.sample import AnySample, all_levels, largest_in_rows, quantity
 
 if TYPE_CHECKING:
     from .._model.members import Rib, Tendon
@@ -24,6 +24,7 @@ POSITIVE, NEGATIVE, INK = "#1f5fa8", "#c0392b", "#222222"
 COLOURS = (POSITIVE, NEGATIVE, "#2a8a55", "#b9770e", "#7d3c98", "#555555", "#148f9c")
 # A pale box keeps a number legible where it crosses a curve.
 HALO = {"facecolor": "white", "edgecolor": "none", "alpha": 0.7, "pad": 0.5}
+WORST_LAYER = "worst layer"
 
 
 class Quantity:
@@ -49,8 +50,10 @@ class Quantity:
         return found
 
     def values(self, sample: AnySample) -> dict[str, Array]:
-        """The scaled values, by height in the wall."""
+        """The scaled values, by height in the wall. Layers add the worst of all their faces."""
         found = quantity(sample, self.name, self.z, self.layer)
+        if len(rows := all_levels(sample, self.name, self.z, self.layer)) > len(found):
+            found[WORST_LAYER] = largest_in_rows(rows.T)
         return {level: values * self.scale for level, values in found.items()}
 
 

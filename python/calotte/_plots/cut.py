@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from .._base import checks
 from .._base.checks import Array
 from .._model.places import Place, check_place
-from .._results.stress import Stress
+from .._results.sample import STRESSES
 from . import common
 from .colours import add_bar, colours_for, fill, title
 from .common import INK, Quantity
@@ -53,7 +53,7 @@ def _across_openings(
 
 def _layers(result: "Response", line: Place, quantity: Quantity) -> Iterator[tuple[Array, Array]]:
     """Grids of positions and of stresses, for each layer of each stretch of a line."""
-    name = checks.choice("quantity", quantity.name, Stress._QUANTITIES)
+    name = checks.choice("quantity", quantity.name, STRESSES)
     if line._is_drawn or result._description.shells[line.part._index].is_irregular:
         yield from _across_openings(result, line, quantity)
         return

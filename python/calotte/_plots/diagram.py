@@ -14,10 +14,11 @@ from .._base.errors import ModelError
 from .._geometry.triangulation import unit as normalised
 from .._model.members import Rib, Tendon
 from .._model.places import Place, check_place
+from .._results.sample import largest_in_rows
 from .._results.support_force import SupportForce
 from .._results.table import Table
 from . import common
-from .common import COLOURS, INK, NEGATIVE, POSITIVE, Quantity
+from .common import COLOURS, INK, NEGATIVE, POSITIVE, WORST_LAYER, Quantity
 
 if TYPE_CHECKING:
     from .._results.response import Response
@@ -201,6 +202,8 @@ def draw(
     if checks.flag("outline", outline) and any(isinstance(each, Tendon) for each in lines):
         raise checks.wrong("outline", outline, "False for a tendon")
     runs = _chain([_Run.of(result, each, quantity, on) for each in lines])
+    for run in runs if any(WORST_LAYER in own.values for own in runs) else ():
+        run.values.setdefault(WORST_LAYER, largest_in_rows(np.transpose([*run.values.values()])))
     drawn: Axes = common.axes(ax, size=(6.4, 5.2 if outline else 4.2))
     owners = lines if len(lines) == 1 else [getattr(each, "part", each) for each in lines]
     title = f"{result.name}: {' + '.join(dict.fromkeys(map(str, owners)))}"

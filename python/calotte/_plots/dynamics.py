@@ -83,17 +83,17 @@ def draw_modes_on_spectrum(result: Any, ax: Axes | None) -> Axes:
 
 
 def draw_motion(
-    times: Array, values: Array, place: str, quantity: Quantity, ax: Axes | None
+    times: Array, values: Array, peak: Any, place: str, quantity: Quantity, ax: Axes | None
 ) -> Axes:
-    """See `Transient.plot`."""
+    """See `Transient.plot`. `peak` is the time and the value among all steps, or None."""
     drawn: Axes = common.axes(ax, size=(7.2, 3.8))
     values, label = values * quantity.scale, ", ".join(filter(None, (quantity.name, place)))
     line = drawn.plot(times, values, "-" if len(times) > 1 else ".", linewidth=1, label=label)[0]
-    k = abs(values).argmax()
-    offset = 0, 4 if values[k] >= 0 else -11
-    common.annotate(
-        drawn, values[k], (times[k], values[k]), offset, ha="center", color=line.get_color()
-    )
+    k, colour = abs(values).argmax(), line.get_color()
+    time, value = (peak[0], peak[1] * quantity.scale) if peak else (times[k], values[k])
+    drawn.scatter(time, value, 12, color=colour, zorder=3)
+    offset = 0, 4 if value >= 0 else -11
+    common.annotate(drawn, value, (time, value), offset, ha="center", color=colour)
     drawn.grid(alpha=0.25)
     drawn.margins(x=0.02, y=0.12)
     common.label_axes(drawn, place if len(drawn.lines) == 1 else "", "time", quantity.label)

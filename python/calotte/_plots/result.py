@@ -47,7 +47,7 @@ class Plots:
 
         It is drawn against the arc length, or with ``outline=True`` on the line's own shape,
         hatched, with positive values on the top side: a moment is then on the side in tension.
-        A stress is drawn for both faces unless `z` is given.
+        A stress is drawn for both faces, and the worst of any layers, unless `z` is given.
         """
         wanted = Quantity(quantity, z, layer, axis, scale, unit)
         return diagram.draw(self._result, line, wanted, on, outline, ax)

@@ -12,7 +12,7 @@ from .._model.framework import Beam
 from .._model.places import check_member, check_place
 from .._results.cut_line import turned
 from .._results.peak import MOTIONS, within
-from .._results.sample import BeamSample, Sample, quantities, throughout
+from .._results.sample import BeamSample, Sample, largest_in_rows, quantities, throughout
 from . import common
 from .beams import Prism
 from .common import Quantity
@@ -65,7 +65,7 @@ class Scene(NamedTuple):
                     np.array([*levels.values()]) * quantity.scale,
                     level or ("worse face" if len(levels) > 1 else min(levels)),
                 )
-                values.append(np.take_along_axis(rows, abs(rows).argmax(axis=0)[None], 0)[0])
+                values.append(largest_in_rows(rows.T))
             else:
                 values.append(None)
         label = f"{quantity.label}, {level}" if level else quantity.label

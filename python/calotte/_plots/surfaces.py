@@ -49,7 +49,11 @@ def _mark_peak(ax: Any, point: Any, value: float, is_singular: bool) -> None:
         gid="peak",
         in_layout=False,
     )
-    label = ax.text(*point, f"  {text}", fontsize="small", va="bottom", zorder=9, bbox=common.HALO)
+    # On the right, the colour bar would hide it.
+    side = "right" if ax.name != "3d" and point[0] > np.mean(ax.get_xlim()) else "left"
+    label = ax.text(
+        *point, f"  {text}  ", fontsize="small", ha=side, va="bottom", zorder=9, bbox=common.HALO
+    )
     label.set_in_layout(False)
 
 

@@ -1,13 +1,10 @@
 """The chapter on each kind of result."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from itertools import product
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from .._base.display import triple
 from .._base.errors import ModelError
 from .._model.mesh_places import MeshPart
 from .._model.spectrum import Spectrum
@@ -16,7 +13,7 @@ from .._results.envelope import Envelope
 from .._results.history import History
 from .._results.modes import Buckling, Mode, Vibration
 from .._results.path import Path
-from .._results.peak import Peak, sampled_once
+from .._results.peak import Peak
 from .._results.quake import SpectrumResult
 from .._results.resistance import Resistance
 from .._results.response import Response
@@ -29,12 +26,12 @@ from .._results.support_force import SupportForce
 from .._results.table import Table
 from .._results.transient import Transient
 from .model import listing
+from .moments import governing
 from .page import Page
+from .peaks import Peaks
 
 # The most results of one analysis that get pictures, and the most rows for a line or a path.
 _PICTURED, _ROWS = 6, 25
-_OF_WALLS = ("von_mises", "N11", "N22", "N12", "M11", "M22", "M12", "Q1", "Q2")
-_OF_BEAMS = ("stress", "N", "M", "V")
 
 # Lines with their quantities, or None for those through the peak.
 Diagrams = Sequence[tuple[Any, str]] | None
@@ -74,54 +71,6 @@ def _error(page: Page, results: Sequence[Any], what: str) -> None:
         page.table("Estimated error", ["Result", what], errors)
 
 
-def _smeared(results: Sequence[Response]) -> Iterator[list[Any]]:
-    """A row of peaks for each sheet of smeared bars or ribs."""
-    first = results[0]
-    for part in first._parts:
-        for place, zone in first._description.shells[part._index].pieces(part):
-            for k in range(len(zone.section["smeared"])):
-                found = []
-                for own, face in product(results, ("top", "bottom")):
-                    with suppress(ModelError):
-                        values = (sample := own.at(place)).smeared_stress(k, face)
-                        row = np.argmax(abs(values))
-                        found.append((float(np.ravel(values)[row]), own.name, sample.xyz[row]))
-                for value, name, xyz in sorted(found, key=lambda own: abs(own[0]))[-1:]:
-                    at = triple(xyz, first._description.size)
-                    yield [f"smeared_stress({k})", value, name, str(place), at, ""]
-
-
-def _peaks(page: Page, results: Sequence[Response]) -> dict[str, Peak]:
-    """The extremes of each quantity in both signs. Returns each result's peak of stress."""
-    first, rows, stresses = results[0], [], dict[str, Peak]()
-    ribs = [own for own in first._ribs if all(own in each._ribs for each in results)]
-    kinds: list[tuple[str, Sequence[Any]]] = [(own, first._parts) for own in _OF_WALLS]
-    kinds += [(own, first._beams) for own in _OF_BEAMS]
-    kinds += [("stress", [own for own in ribs if own._corner_stresses is not None])]
-    kinds += [(own, ribs) for own in ("N", "M")]
-    kinds += [("displacement", [*first._parts, *first._beams])]
-    for (name, places), sign in product((own for own in kinds if own[1]), (1, -1)):
-        kind = "max" if sign > 0 else "min"
-        found = {own.name: own.peak(name, places, kind=kind) for own in results}
-        stresses = stresses or found
-        worst = max(results, key=lambda own: sign * found[own.name].value)
-        peak, note = found[worst.name], ""
-        if sign * peak.value <= 0:
-            continue
-        if peak.singular:
-            away = (own.peak(name, places, kind=kind, regular=True).value for own in results)
-            elsewhere = sign * max(sign * own for own in away)
-            note = f"Singular: {peak.singular.cause}. Elsewhere {elsewhere:.4g}."
-        where = ", ".join(filter(None, (peak.part, peak.face)))
-        rows.append(
-            [name, peak.value, worst.name, where, triple(peak.xyz, first._description.size), note]
-        )
-    page.table(
-        "Peaks", ["Quantity", "Value", "Result", "On", "At", ""], [*rows, *_smeared(results)]
-    )
-    return stresses
-
-
 def _pictures(page: Page, result: Response, peak: Peak, diagrams: Diagrams) -> None:
     page.text(result.name, "h3")
     page.plot(result.plot.contour, peak.quantity)
@@ -141,13 +90,14 @@ def _pictures(page: Page, result: Response, peak: Peak, diagrams: Diagrams) -> N
         page.plot(result.plot.diagram, line, name)
 
 
-def _states(page: Page, results: Sequence[Response], diagrams: Diagrams) -> None:
-    if results[0]._parts or results[0]._beams:
-        with sampled_once():
-            peaks = _peaks(page, results)
-        worst = sorted(results, key=lambda own: -abs(peaks[own.name].value))[:_PICTURED]
-        for own in (own for own in results if own in worst):
-            _pictures(page, own, peaks[own.name], diagrams)
+def _states(
+    page: Page, results: Sequence[Response], diagrams: Diagrams, shown: Sequence[Response] = ()
+) -> None:
+    """The peaks of all. The most stressed few are pictured, or else the worst and the `shown`."""
+    peaks = Peaks(results)
+    page.table("Peaks", ["Quantity", "Value", "Result", "On", "At", ""], peaks.rows())
+    for own, peak in peaks.most_stressed(1 if shown else _PICTURED, shown):
+        _pictures(page, own, peak, diagrams)
 
 
 def _statics(page: Page, item: Results | Result, diagrams: Diagrams) -> None:
@@ -188,7 +138,7 @@ def _path(page: Page, path: Path, diagrams: Diagrams) -> None:
     page.blocks.append(path._repr_html_())
     page.plot(path.plot, is_wide=True)
     _balance(page, chosen := list(dict.fromkeys([*path.limit_points[:1], path[-1]])))
-    _states(page, chosen, diagrams)
+    _states(page, path, diagrams, chosen)
 
 
 def _history(page: Page, history: History, diagrams: Diagrams) -> None:
@@ -209,7 +159,7 @@ def _history(page: Page, history: History, diagrams: Diagrams) -> None:
             heads,
             ([name, force, *own.values()] for name, force, own in rows),
         )
-    _states(page, _thinned(history, 3), diagrams)
+    _states(page, history, diagrams, [last])
 
 
 def _transient(page: Page, history: Transient, diagrams: Diagrams) -> None:
@@ -219,15 +169,12 @@ def _transient(page: Page, history: Transient, diagrams: Diagrams) -> None:
         ("base_shear", "overturning_moment") if history._first._description.supports else ()
     ):
         page.plot(history.plot, name)
-    _states(
-        page,
-        list(
-            {
-                own.name: own for own in (history.peaks[n] for n in ("displacement", "energy"))
-            }.values()
-        ),
-        diagrams,
-    )
+    shown = history.peaks["displacement"]
+    if history._motion is None:
+        page.text(f"Peaks are sought in the {len(history._states)} states that were kept.")
+    states = history._states if history._motion is None else governing(history._motion)
+    distinct = {own.time: own for own in (*states, shown)}
+    _states(page, [distinct[time] for time in sorted(distinct)], diagrams, [shown])
 
 
 def _spectrum(page: Page, quake: SpectrumResult, diagrams: Diagrams) -> None:

@@ -87,9 +87,10 @@ def report(
     figures, in the order that they are to stand in. A text that starts with "# " has a heading.
     Each model is described before its first result, and all warnings are listed at the front.
 
-    Peaks and pictures are those of the combinations, and of the cases that are in none. `diagrams`
-    lists pairs of a line and a quantity to draw for each, instead of those through its peak. The
-    estimate of the error solves a linear analysis again.
+    Peaks and pictures are those of the combinations, and of the cases that are in none. The peaks
+    of a path or a history are those of all its states. `diagrams` lists pairs of a line and a
+    quantity to draw for each, instead of those through its peak. The estimate of the error solves
+    a linear analysis again.
     """
     if isinstance(items, os.PathLike):
         raise checks.wrong("items", items, "a result or a list: the path comes second")
@@ -127,8 +128,7 @@ def report(
                 if description
                 else ()
             )
-    # The tables of peaks say which are singular.
-    notes += (own for own in raised if not own.message.startswith("the peak of"))
+    notes += raised
     page.text(heading, "h1")
     page.text(f"Calotte {import_module('calotte').__version__}, {datetime.date.today()}")
     page.text("Warnings", "h2")

@@ -57,6 +57,11 @@ def strengths(fck: Any, fyk: Any, cover: Any, factors: Mapping[str, Any]) -> Dat
     }
 
 
+def width_limit(limit: Any) -> float:
+    """That of `crack_width`."""
+    return _within("limit", limit, 1e-5, 5e-3, "in metres")
+
+
 def _by_layer(name: str, value: Any, low: float, high: float) -> list[list[float]]:
     if isinstance(value, Mapping) and set(value) != set(LAYERS):
         raise checks.wrong(name, value, f"a length, or one for each of {checks.listing(LAYERS)}")

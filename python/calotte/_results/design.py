@@ -17,7 +17,7 @@ from . import concrete
 from .columns import Value
 from .peak import within
 from .response import Point, Response
-from .sample import Sample, throughout
+from .sample import Sample, all_levels
 from .table import Table
 
 if TYPE_CHECKING:
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 # The columns of which the least value is the worst.
 _LEAST = ("compression_depth",)
+# Layers are unlike if one passes the linearised stress by this share of the peak.
+_UNEVEN = 0.05
 
 
 class Check:
@@ -141,6 +143,18 @@ def _singular(check: Check) -> Diagnostics:
     return ()
 
 
+def _smeared_over_layers(stresses: Array) -> Diagnostics:
+    """A warning if a layer's peak, the last column, passes the linearised stress before it."""
+    _, linear, whole = stresses.T
+    if (whole - linear).max() <= _UNEVEN * whole.max():
+        return ()
+    message = (
+        "the membrane and bending stresses are means through layers that carry unlike stresses, so "
+        "they understate those of the stiffest. Name the one that is to be checked with layer=."
+    )
+    return (Diagnostic("unlike-layers", message),)
+
+
 class Checked(ABC):
     """The checks that one result and a set of them have."""
 
@@ -244,6 +258,7 @@ class Checked(ABC):
         spacing: float | Mapping[str, float],
         cases: Sequence[str] | None = None,
         *,
+        limit: float | None = None,
         kt: float = 0.4,
         k3: float = 3.4,
         k4: float = 0.425,
@@ -258,7 +273,7 @@ class Checked(ABC):
 
         It has those of the `top` and the `bottom`, the greatest `steel_stress`, and the least
         `compression_depth`, which is 0 where cracks run through. Whatever is in tension is taken as
-        cracked. Name the `cases` of service.
+        cracked. Name the `cases` of service. With a `limit` on the width, it has a `utilisation`.
 
         `diameter` and `spacing` are lengths, or mappings from "top1", "top2", "bottom1" and
         "bottom2". `kt` is 0.4 for lasting loads and 0.6 for short ones. `fct_eff` is fctm unless
@@ -267,11 +282,21 @@ class Checked(ABC):
         factors = {"kt": kt, "k3": k3, "k4": k4, "fct_eff": fct_eff, "Es": Es, "creep": creep}
         data = concrete.bars(fck, cover, (diameter, spacing), factors)
         options = {"fck": fck, "cover": cover, "diameter": diameter, "spacing": spacing} | factors
+        names = ["top", "bottom", "steel_stress", "compression_depth"]
+        if limit is not None:
+            options["limit"] = concrete.width_limit(limit)
+            names.append("utilisation")
+
+        def find(sample: Sample) -> Array:
+            found = _core.crack_widths(concrete.section_forces(sample, data["cover"]), data)
+            used = () if limit is None else (found[:, :2].max(axis=1) / limit,)
+            return np.column_stack([found, *used])
+
         return self._check(
             "Cracks by EN 1992-1-1:2004, 7.3.4",
             (place, cases, {"on": on, "axis": axis, "count": count}, options),
-            ("top", "bottom", "steel_stress", "compression_depth"),
-            lambda sample: _core.crack_widths(concrete.section_forces(sample, data["cover"]), data),
+            names,
+            find,
         )
 
     def vessel_stresses(
@@ -283,6 +308,7 @@ class Checked(ABC):
         membrane_bending: float | None = None,
         peak: float | None = None,
         criterion: str = "tresca",
+        layer: int | None = None,
         on: Place | None = None,
         count: int | None = None,
     ) -> Check:
@@ -291,7 +317,8 @@ class Checked(ABC):
         Each is the "tresca" or "von_mises" stress of the worse face, split as in
         `Sample.linearised`. `peak` is the whole stress, which in a shell has no notch. The
         arguments of those names are limits, and `utilisation` is the greatest ratio to any of them.
-        The rest is as in `reinforcement`.
+        In a lined or clad wall, name the `layer` that carries the load. The rest is as in
+        `reinforcement`.
         """
         given = {"membrane": membrane, "membrane_bending": membrane_bending, "peak": peak}
         limits = [
@@ -300,17 +327,20 @@ class Checked(ABC):
         name, names = checks.choice("criterion", criterion, ("tresca", "von_mises")), list(given)
 
         def find(sample: Sample) -> Array:
-            whole = np.max([*throughout(sample, name, None, None).values()], axis=0)
+            whole = all_levels(sample, name, None, layer).max(axis=0)
             each = [
                 [
                     *(np.atleast_1d(getattr(own, name)) for own in (split.membrane, split.linear)),
                     whole,
                 ]
-                for split in map(sample.linearised, ("top", "bottom"))
+                for split in (sample.linearised(z, layer=layer) for z in ("top", "bottom"))
             ]
             worse = np.max(each, axis=0).T
+            if layer is None and sample._samples.layers > 1:
+                warn(*_smeared_over_layers(worse))
             return np.column_stack([worse, (worse / limits).max(axis=1)])[:, : len(names)]
 
         names += ["utilisation"] * (min(limits) < np.inf)
-        arguments = place, cases, {"on": on, "count": count}, given | {"criterion": name}
+        options = given | {"criterion": name} | ({} if layer is None else {"layer": layer})
+        arguments = place, cases, {"on": on, "count": count}, options
         return self._check("Linearised stresses", arguments, names, find)

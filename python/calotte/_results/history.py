@@ -15,7 +15,6 @@ from .._model.description import Description
 from .._model.members import Rib, Tendon
 from .._model.places import Place
 from .result import Result
-from .sample import quantity as named
 from .sequence import ResultSequence
 from .table import Table
 
@@ -90,17 +89,10 @@ class History(ResultSequence[Instant]):
     ) -> Array:
         """A quantity such as "w", "M22" or "s11" at each time.
 
-        On more than a point, and on the two faces unless `z` is given, it is the value that is
-        largest in size.
+        On more than a point, and on the faces of all layers unless `z` is given, it is the value
+        that is largest in size.
         """
-
-        def largest(state: Instant) -> float:
-            values = np.concatenate(
-                list(named(state.at(place, on=on), quantity, z, layer).values())
-            )
-            return float(values[abs(values).argmax()])
-
-        return read_only([largest(state) for state in self])
+        return self._values(place, quantity, z, layer, on)
 
     def plot(
         self,

@@ -72,6 +72,7 @@ class Path(ResultSequence[State]):
         quantity: str = "w",
         *,
         z: str | float | None = None,
+        layer: int | None = None,
         on: Place | None = None,
         scale: float = 1.0,
         unit: str | None = None,
@@ -83,7 +84,7 @@ class Path(ResultSequence[State]):
         are as for `Plots.diagram`. Returns the Axes.
         """
         return later.plots.draw_path(
-            self, point, later.plots.Quantity(quantity, z, None, None, scale, unit), on, ax
+            self, point, later.plots.Quantity(quantity, z, layer, None, scale, unit), on, ax
         )
 
     def __repr__(self) -> str:

@@ -1,10 +1,9 @@
 """The peak of a result over a structure, with its place."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -22,9 +21,7 @@ from .sample import BeamSample, Sample, quantities, throughout
 if TYPE_CHECKING:
     from .response import Response
 
-_MEASURES = {"size": abs, "max": np.positive, "min": np.negative}
-_NOTHING: tuple[Any, ...] = (-np.inf,) * 5
-_KEPT = ContextVar[dict[Any, Any]]("samples")
+_MEASURES: dict[str, Any] = {"size": abs, "max": np.positive, "min": np.negative}
 # These converge everywhere.
 MOTIONS = ("ux", "uy", "uz", "w", "rx", "ry", "rz", "displacement")
 
@@ -51,6 +48,26 @@ class Peak:
         return f"{self.quantity} = {self.value:.4g} on {self.part}{face}, at {where}{note}"
 
 
+class Sought(NamedTuple):
+    """A quantity's `name`, and the options of `Response.peak`."""
+
+    name: str
+    kind: str = "size"
+    z: str | float | None = None
+    layer: int | None = None
+    regular: bool = False
+
+
+class _Best(NamedTuple):
+    """The point of a sample whose measure has the greatest `size`."""
+
+    size: float
+    value: float
+    xyz: Array
+    face: str
+    row: int
+
+
 def within(points: Sequence[Singularity], xyz: Array, times: float = 1.0) -> Flags:
     """Whether each position lies within so many `times` the radius of any singular point."""
     found = np.zeros(len(xyz), bool)
@@ -59,92 +76,107 @@ def within(points: Sequence[Singularity], xyz: Array, times: float = 1.0) -> Fla
     return found
 
 
-@contextmanager
-def sampled_once() -> Iterator[None]:
-    """Meanwhile, the peaks of one result share their samples."""
-    token = _KEPT.set({})
-    try:
-        yield
-    finally:
-        _KEPT.reset(token)
+def _zoomed(place: Place, sample: Any, row: int) -> Iterator[Place]:
+    """The window of a line or a grid between the neighbours of one row, if not too small."""
+    at, sides = sample._raw("uv"), []
+    for own, best in zip(at.T, at[row], strict=True):
+        lines = np.unique(own)
+        k = int(lines.searchsorted(best))
+        sides.append((float(lines[max(k - 1, 0)]), float(lines[min(k + 1, len(lines) - 1)])))
+    if all(
+        (b - a > 2e-5 * (high - low)) == (own[1] > own[0])
+        for (a, b), (low, high), own in zip(sides, place.part._span, place._span, strict=True)
+    ):
+        yield Place(place.part, (sides[0], sides[1]))
 
 
-def _sample(result: "Response", place: Any) -> Any:
-    kept = _KEPT.get({})
-    if (key := (id(result), place)) not in kept:
-        kept[key] = result.at(place)
-    return kept[key]
+class Search:
+    """Finds the peaks of one result. It samples each place once, however much is asked."""
+
+    def __init__(self, result: "Response") -> None:
+        self.result, self._samples = result, dict[Any, Any]()
+
+    def sample(self, place: Any) -> Any:
+        """`Response.at`, without warnings of jumps."""
+        if place not in self._samples:
+            self._samples[place] = self.result.at(place)
+            self._samples[place]._quiet = True
+        return self._samples[place]
+
+    def _best(self, sample: Any, sought: Sought) -> _Best:
+        sample._quiet, xyz = True, sample._raw("xyz")
+        if sought.name == "displacement":
+            levels = {"": np.linalg.norm(sample._raw(sought.name), axis=1)}
+        else:
+            levels = throughout(sample, sought.name, sought.z, sought.layer)
+        sizes = _MEASURES[sought.kind](np.array([*levels.values()]))
+        if sought.regular and sought.name not in MOTIONS:
+            sizes = np.where(within(self.result._singular, xyz), -np.inf, sizes)
+        level, row = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
+        face = [*levels][level]
+        return _Best(sizes[level, row], float(levels[face][row]), xyz[row], face, row)
+
+    def _closer(self, place: Any, sample: Any, sought: Sought) -> Iterator[_Best]:
+        """The best of a place's sample, and of finer ones round that."""
+        yield (best := self._best(sample, sought))
+        if isinstance(place, Beam):
+            yield self._best(self.result.at(place, count=201), sought)
+        if type(place) is not Place and place not in self.result._description.parts:
+            return
+        shell = self.result._description.shells[place.part._index]
+        if not place._dimension or shell.is_faceted:
+            return
+        if place._dimension == 1 or not shell.is_irregular:
+            for window in _zoomed(place, sample, best.row):
+                with suppress(ModelError):
+                    yield self._best(self.result.at(window, count=13), sought)
+            return
+        # Blocks have no common grid, so the two lines through the best point are searched.
+        u, v = ((own, own) for own in sample._raw("uv")[best.row].tolist())
+        for span in (place._span[0], v), (u, place._span[1]):
+            with suppress(ModelError):
+                yield from self._closer(line := Place(place.part, span), self.sample(line), sought)
+
+    def rough(self, places: Sequence[Any], sought: Sought) -> float:
+        """The peak's measure at the points that follow the mesh, which may be a few percent low."""
+        return max(self._best(self.sample(own), sought).size for own in places)
+
+    def peak(self, places: Sequence[Any], sought: Sought) -> Peak:
+        """The peak, without a warning."""
+        found = [
+            (best, getattr(own, "part", own))
+            for own in places
+            for best in self._closer(own, self.sample(own), sought)
+        ]
+        if not any(best.size > -np.inf for best, _ in found):
+            away = ", away from singular places" * bool(found)
+            raise ModelError(f"nothing there has a result {sought.name!r}{away}.")
+        best, owner = max(found, key=lambda own: own[0].size)
+        is_smooth = sought.name in MOTIONS or isinstance(owner, Beam)
+        singular = () if is_smooth else self.result._singular
+        near = next((own for own in singular if within([own], best.xyz[None])[0]), None)
+        xyz = checks.vector("xyz", best.xyz)
+        return Peak(sought.name, best.value, xyz, owner.name, best.face or None, near)
 
 
-def _closer(result: "Response", place: Any, sample: Any, row: int) -> Iterator[Any]:
-    """A finer sample of a beam, or of a grid round one `row` of its first."""
-    if isinstance(place, Beam):
-        yield result.at(place, count=201)
-    if type(place) is not Place and place not in result._description.parts:
-        return
-    shell = result._description.shells[place.part._index]
-    if place._dimension and not (shell.is_irregular or shell.is_faceted):
-        at, sides = sample._raw("uv"), []
-        for own, best in zip(at.T, at[row], strict=True):
-            lines = np.unique(own)
-            k = int(lines.searchsorted(best))
-            sides.append((float(lines[max(k - 1, 0)]), float(lines[min(k + 1, len(lines) - 1)])))
-        if all(
-            (b - a > 2e-5 * (high - low)) == (own[1] > own[0])
-            for (a, b), (low, high), own in zip(sides, place.part._span, place._span, strict=True)
-        ):
-            yield result.at(Place(place.part, (sides[0], sides[1])), count=13)
-
-
-def peak(result: "Response", name: str, places: Any, options: tuple[Any, ...]) -> Peak:
-    """See `Response.peak`. The `options` are its `kind`, `z`, `layer` and `regular`."""
-    kind, z, layer, regular = options
-    measure: Any = _MEASURES[checks.choice("kind", kind, _MEASURES)]
+def peak(result: "Response", places: Any, sought: Sought) -> Peak:
+    """See `Response.peak`."""
+    checks.choice("kind", sought.kind, _MEASURES)
     of_walls, of_beams = ((*quantities(own), "displacement") for own in (Sample, BeamSample))
-    checks.choice("quantity", name, dict.fromkeys(of_walls + of_beams))
+    name = checks.choice("quantity", sought.name, dict.fromkeys(of_walls + of_beams))
+    checks.flag("regular", sought.regular)
     if places is None:
         places = [*result._parts] * (name in of_walls) + [*result._beams] * (name in of_beams)
         places += [*result._ribs] * (name in ("N", "M", "M_lateral", "T", "stress"))
-    singular = [] if name in MOTIONS else result._singular
-    skipped = singular if checks.flag("regular", regular) else []
-    found: list[tuple[Any, ...]] = []
-
-    def levels_of(sample: Any) -> dict[str, Array]:
-        if name == "displacement":
-            return {"": np.linalg.norm(sample._raw(name), axis=1)}
-        return throughout(sample, name, z, layer)
-
-    def search(sample: Any, owner: Any) -> int:
-        """Keep a sample's best value, and return the row that has it."""
-        sample._quiet, xyz = True, sample._raw("xyz")
-        levels = levels_of(sample)
-        sizes = np.where(within(skipped, xyz), -np.inf, measure(np.array([*levels.values()])))
-        level, k = np.unravel_index(sizes.argmax(), sizes.shape)
-        face = [*levels][level]
-        found.append((sizes[level, k], levels[face][k], xyz[k], owner, face))
-        return int(sizes.max(axis=0).argmax())
-
-    for place in places if isinstance(places, list | tuple) else [places]:
+    listed = places if isinstance(places, list | tuple) else [places]
+    for place in listed:
         if not isinstance(place, Place | Rib | Tendon):
             raise checks.wrong("place", place, "a place, a rib or a tendon, or a list of them")
-        sample, part = _sample(result, place), getattr(place, "part", place)
-        for finer in _closer(result, place, sample, search(sample, part)):
-            search(finer, part)
-    size, value, xyz, owner, face = max(found, key=lambda own: own[0], default=_NOTHING)
-    if size == -np.inf:
-        raise ModelError(
-            f"nothing there has a result {name!r}"
-            + ", away from singular places" * bool(found)
-            + "."
-        )
-    near = (own for own in singular if not isinstance(owner, Beam) and within([own], xyz[None])[0])
-    best = Peak(
-        name, float(value), checks.vector("xyz", xyz), owner.name, face or None, next(near, None)
-    )
+    best = Search(result).peak(listed, sought)
     if best.singular:
         message = (
             f"the peak of {name} lies {best.singular}, where it grows as the mesh is refined. Do "
             "not design to it. With regular=True the peak away from such places is given."
         )
-        warn(Diagnostic("singular-place", message, owner.name, best.xyz))
+        warn(Diagnostic("singular-place", message, best.part, best.xyz))
     return best

@@ -23,7 +23,7 @@ from .._model.parts import Part
 from .._model.places import Place, check_member, check_place
 from . import stored
 from .estimate import Singularity, singular_points
-from .peak import Peak, peak
+from .peak import Peak, Sought, peak
 from .sample import BeamSample, NodeSample, RibSample, Sample, TendonSample
 
 if TYPE_CHECKING:
@@ -180,7 +180,7 @@ class Response:
         corner or another singular place says so, and warns. With `regular`, those places are left
         out.
         """
-        return peak(self, quantity, place, (kind, z, layer, regular))
+        return peak(self, place, Sought(quantity, kind, z, layer, regular))
 
     @property
     def _is_large(self) -> bool:

@@ -125,10 +125,14 @@ class Sample(_Located):
         turned = checks.flag("material_axes", material_axes)
         return self._stress(None if z is None else level(z), layer, turned)
 
-    def linearised(self, z: str | float) -> "Linearised":
-        """The stresses at `z`, split into membrane, bending and peak as vessel codes ask."""
+    def linearised(self, z: str | float, *, layer: int | None = None) -> "Linearised":
+        """The stresses at `z`, split into membrane, bending and peak as vessel codes ask.
+
+        They are those across the whole wall, or across one `layer`, which `z` then refers to.
+        """
+        layer = None if layer is None else checks.integer("layer", layer, 0)
         kinds = (field.name for field in fields(Linearised))
-        return Linearised(*(self._stress(level(z), None, kind=kind) for kind in kinds))
+        return Linearised(*(self._stress(level(z), layer, kind=kind) for kind in kinds))
 
     def _stress(
         self, height: Data | None, layer: int | None, turned: bool = False, kind: str = "total"
@@ -282,3 +286,14 @@ def throughout(
     if isinstance(sample, Sample) and "top" in found and z is None and layer is None:
         found |= {face: np.atleast_1d(getattr(own, name)) for face, own in sample._inner.items()}
     return found
+
+
+def all_levels(sample: AnySample, name: str, z: str | float | None, layer: int | None) -> Array:
+    """The values of `throughout`, with a row for each height in the wall."""
+    return np.array([*throughout(sample, name, z, layer).values()])
+
+
+def largest_in_rows(values: Array) -> Array:
+    """For each entry along the first axis, its value that is largest in size."""
+    rows = values.reshape(len(values), -1)
+    return np.asarray(rows[np.arange(len(rows)), abs(rows).argmax(axis=1)])

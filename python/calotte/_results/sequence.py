@@ -4,11 +4,15 @@ import os
 from collections.abc import Sequence
 from typing import Any, Generic, TypeVar, overload
 
+import numpy as np
+
 from .._base import later
+from .._base.checks import Array, read_only
 from .._base.diagnostics import Diagnostic, Diagnostics, Subject, by_subject
 from .._base.errors import ModelError
 from .._model.model import Model
 from .response import Response
+from .sample import all_levels, largest_in_rows
 
 _T = TypeVar("_T", bound=Response)
 
@@ -44,6 +48,11 @@ class ResultSequence(Sequence[_T], Generic[_T]):
         for item in self:
             latest |= by_subject(item.warnings)
         return tuple(latest.values())
+
+    def _values(self, place: Any, name: str, z: Any, layer: Any, on: Any) -> Array:
+        """For each result, the value at a place that is largest in size."""
+        found = (all_levels(own.at(place, on=on), name, z, layer) for own in self)
+        return read_only(np.concatenate([[], *(largest_in_rows(own[None]) for own in found)]))
 
     def interactive(self, quantity: str = "displacement", **options: Any) -> Any:
         """`Plots.interactive`, with a slider that steps through its results, up to 60."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base import checks, later
 from .._base.checks import Array, read_only
-from .._base.diagnostics import Diagnostic, Diagnostics, warn
+from .._base.diagnostics import Diagnostic, Diagnostics, collecting, warn
 from .._base.display import html_rows
 from .._base.errors import ModelError
 from .._model.members import Rib, Tendon
@@ -15,7 +15,7 @@ from .._model.places import Place
 from .envelope import Envelope, extremes
 from .linear_parts import joined, linear_parts
 from .modal_motion import ModalMotion
-from .sample import quantity as named
+from .sample import all_levels, largest_in_rows
 from .sequence import ResultSequence
 from .snapshot import Snapshot, which_liquid
 
@@ -37,7 +37,7 @@ class Watched(NamedTuple):
         """With one more step."""
         sample = state.at(self.place)
         sample._quiet = True
-        rows = np.array([*named(sample, self.quantity, None, None).values()])
+        rows = all_levels(sample, self.quantity, None, None)
         return self._replace(extremes=extremes(rows, np.full(len(rows), state.time), self.extremes))
 
 
@@ -140,17 +140,15 @@ class Transient(ResultSequence[Snapshot]):
     ) -> Array:
         """A quantity such as "ux", "N22" or "von_mises" at each time.
 
-        On more than a point, and on the two faces unless `z` is given, it is the value that is
-        largest in size.
+        On more than a point, and on the faces of all layers unless `z` is given, it is the value
+        that is largest in size.
         """
-        if (motion := self._motion) is not None:
-            sums = motion.sums(self._terms(place, quantity, z, layer, on), motion.rows)
-            batches = (joined(quantity, own).reshape(len(own), -1) for _, own in sums)
-        else:
-            found = (named(own.at(place, on=on), quantity, z, layer) for own in self)
-            batches = (np.concatenate([*own.values()])[None] for own in found)
-        largest = [own[np.arange(len(own)), abs(own).argmax(axis=1)] for own in batches]
-        return read_only(np.concatenate([[], *largest]))
+        if (motion := self._motion) is None:
+            return self._values(place, quantity, z, layer, on)
+        sums = motion.sums(self._terms(place, quantity, z, layer, on), motion.rows)
+        return read_only(
+            np.concatenate([[], *(largest_in_rows(joined(quantity, own)) for _, own in sums)])
+        )
 
     def envelope(
         self,
@@ -179,7 +177,7 @@ class Transient(ResultSequence[Snapshot]):
             found = list(watched[0].extremes)
         else:
             for state in self._states:
-                values = np.array([*named(state.at(place, on=on), quantity, z, layer).values()])
+                values = all_levels(state.at(place, on=on), quantity, z, layer)
                 found = extremes(values, np.full(len(values), state.time), found)
             if self._steps > len(self):
                 message = (
@@ -206,23 +204,27 @@ class Transient(ResultSequence[Snapshot]):
         """`values` against time, or a total: ``plot("base_shear")``. Returns the Axes.
 
         The totals are those of `peaks`. `scale` multiplies the values, and `unit` is written on the
-        axis.
+        axis. The peak that is marked may lie between the times.
         """
         if not self:
             raise ModelError("the history has no states to draw.")
         if isinstance(place, str) and quantity is None:
             names = {own.removesuffix(" 0"): own for own in self._first._sways}
-            name, label, values = (
-                place,
-                "",
-                self._series(names[checks.choice("place", place, names)]),
-            )
+            key = names[checks.choice("place", place, names)]
+            name, label, values = place, "", self._series(key)
+            state = self.peaks.get(key) or self.peaks.get(place)
+            peak = (state.time, float(np.hypot(*state._sways[key]))) if state else None
         else:
             is_bar = isinstance(place, Rib | Tendon)
             name, label = ("N" if is_bar else "ux") if quantity is None else quantity, str(place)
-            values = self.values(place, name, z=z, layer=layer, on=on)
+            values, peak = self.values(place, name, z=z, layer=layer, on=on), None
+            if self._motion is not None or any(own[:2] == (place, name) for own in self._watched):
+                with collecting():
+                    table = self.envelope(place, name, z=z, layer=layer, on=on).table()
+                ends, times = (np.append(table[f"max{n}"], table[f"min{n}"]) for n in ("", "_case"))
+                peak = times[abs(ends).argmax()], ends[abs(ends).argmax()]
         wanted = later.plots.Quantity(name, z, layer, None, scale, unit)
-        return later.plots.draw_motion(self.times, values, label, wanted, ax)
+        return later.plots.draw_motion(self.times, values, peak, label, wanted, ax)
 
     def __repr__(self) -> str:
         span = f" from {self.times[0]:g} to {self.times[-1]:g}" if self else ""
