@@ -52,12 +52,6 @@ impl Numbering {
         self.starts[self.blocks()]
     }
 
-    /// The equations of the constraints' multipliers.
-    pub fn multipliers(&self) -> Vec<usize> {
-        let blocks = (0..self.blocks()).filter(|&block| self.is_constraint[block]);
-        blocks.flat_map(|block| self.starts[block]..self.starts[block + 1]).collect()
-    }
-
     /// Puts the blocks in a new order, in which empty ones may be missing.
     pub fn reorder(&mut self, order: &[usize]) {
         let position = positions(order, self.blocks());

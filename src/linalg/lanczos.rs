@@ -3,17 +3,15 @@
 //! The mass need not be a matrix. The Ritz values are the points of Gauss's rule for the spectrum as
 //! those forces weigh it, so no mode of any weight can hide between them.
 
+use super::dense::dot;
 use super::subspace::{Ritz, Subspace};
 use super::{Mat, product};
 use crate::error::{Interrupt, Result};
 
 /// A flexibility below this share of the greatest is that of something with no mass.
 const MASSLESS: f64 = 1e-13;
-/// Once a small model's modes are spent, new vectors are round-off and would spoil the rest. Their
-/// drift then passes this, and so many times that of the first few, which tells what the solver leaves.
-const SPENT: f64 = 1e-6;
-const GROWTH: f64 = 1e4;
-const FIRST: usize = 24;
+/// A force that leaves less than this share of its energy has nothing new.
+const ROUND_OFF: f64 = 1e-20;
 
 pub struct Lanczos<'a> {
     /// By the stiffness, in place.
@@ -40,9 +38,36 @@ impl<'a> Lanczos<'a> {
         by_mass: &'a dyn Fn(&Mat) -> Mat,
         forces: Mat,
     ) -> Result<Self> {
-        let mut subspace = Subspace::new(forces.nrows(), 32);
-        subspace.extend(solve, by_mass, forces.clone())?;
-        Ok(Self { solve, by_mass, forces, subspace, size: 0 })
+        let subspace = Subspace::new(forces.nrows(), 32);
+        let mut lanczos = Self { solve, by_mass, forces: forces.clone(), subspace, size: 0 };
+        lanczos.grow(&forces)?;
+        Ok(lanczos)
+    }
+
+    /// Adds the static solutions under some forces.
+    ///
+    /// Sloshing can be a million times as flexible as its tank, and would drown what is new in those.
+    /// So only the forces that the subspace leaves over are solved for, and any that then seemed to
+    /// repeat another is tried again.
+    fn grow(&mut self, forces: &Mat) -> Result<()> {
+        let (solve, by_mass, subspace) = (self.solve, self.by_mass, &mut self.subspace);
+        let full = subspace.basis.ncols() + forces.ncols();
+        let first = subspace.extend(solve, by_mass, subspace.left_over(forces))?;
+        while let size = subspace.basis.ncols()
+            && size < full
+        {
+            let rest = subspace.left_over(forces);
+            let mut solved = rest.clone();
+            solve(&mut solved);
+            let share = |k: usize| dot(solved.col_as_slice(k), rest.col_as_slice(k)) / first[k];
+            let lost = (0..first.len()).filter(|&k| first[k] > 0.0 && share(k) > ROUND_OFF);
+            let Some(k) = lost.max_by(|&a, &b| share(a).total_cmp(&share(b))) else { break };
+            subspace.extend(solve, by_mass, rest.subcols(k, 1).to_owned())?;
+            if subspace.basis.ncols() == size {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Grows until its modes are `enough`, or it has `most` vectors, or there are no more.
@@ -53,20 +78,15 @@ impl<'a> Lanczos<'a> {
         interrupt: &Interrupt,
     ) -> Result<Vec<RitzMode>> {
         interrupt.begin("finding modes", most);
-        let (mut checked, mut usual) = (0, 0.0);
+        let mut checked = 0;
         while let size = self.subspace.basis.ncols()
             && size > self.size
             && self.size < most
-            && let drift = self.subspace.drift(self.size)
-            && (self.size < FIRST || drift < SPENT.max(GROWTH * usual))
         {
-            if self.size < FIRST {
-                usual = drift.max(usual);
-            }
             interrupt.check()?;
             interrupt.advance(size - self.size);
             let forces = self.subspace.by_other.subcols(self.size, size - self.size).to_owned();
-            self.subspace.extend(self.solve, self.by_mass, forces)?;
+            self.grow(&forces)?;
             self.size = size;
             if size > checked + checked / 8 {
                 let modes = self.modes()?;
@@ -106,20 +126,8 @@ impl<'a> Lanczos<'a> {
         Ok(ritz.values[..count].iter().enumerate().map(mode).collect())
     }
 
-    /// Nothing in the search sees the rows of `multipliers`, so their round-off grows with each step.
-    /// They are found afresh, as the constraints' forces under each mode's inertia.
-    pub fn vectors(&self, modes: &[RitzMode], multipliers: &[usize]) -> Mat {
+    pub fn vectors(&self, modes: &[RitzMode]) -> Mat {
         let coordinates = Mat::from_fn(self.size, modes.len(), |i, j| modes[j].coordinates[i]);
-        let of = |all: &Mat| product(all.subcols(0, self.size), coordinates.as_ref());
-        let mut vectors = of(&self.subspace.basis);
-        if !multipliers.is_empty() && !modes.is_empty() {
-            let mut held = of(&self.subspace.by_other);
-            (self.solve)(&mut held);
-            for (k, mode) in modes.iter().enumerate() {
-                let (vector, held) = (vectors.col_as_slice_mut(k), held.col_as_slice(k));
-                multipliers.iter().for_each(|&row| vector[row] = mode.square * held[row]);
-            }
-        }
-        vectors
+        product(self.subspace.basis.subcols(0, self.size), coordinates.as_ref())
     }
 }

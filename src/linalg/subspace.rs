@@ -70,6 +70,12 @@ impl Subspace {
             - product(self.by_shifted.as_ref(), scaled.as_ref())
     }
 
+    /// What the best solutions within it leave of some forces.
+    pub fn left_over(&self, forces: &Mat) -> Mat {
+        let known = product(self.basis.transpose(), forces.as_ref());
+        forces.clone() - product(self.by_shifted.as_ref(), known.as_ref())
+    }
+
     /// Solves `B x = forces` and adds what is new in the solutions, by block Gram-Schmidt. Returns
     /// their squared lengths in `B`.
     pub fn extend(
@@ -115,13 +121,6 @@ impl Subspace {
             None => self.projected[(i, j)],
         });
         Ok(squares)
-    }
-
-    /// How far the vectors from one on are from orthogonal to the first few before them.
-    pub fn drift(&self, from: usize) -> f64 {
-        let last = self.by_shifted.subcols(from, self.basis.ncols() - from);
-        let overlaps = product(self.basis.subcols(0, from.min(4)).transpose(), last);
-        overlaps.as_slice().iter().copied().fold(0.0, f64::hypot)
     }
 
     /// Keeps only the leading Ritz vectors: a thick restart.

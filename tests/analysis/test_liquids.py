@@ -170,3 +170,22 @@ def test_a_gap_between_courses_is_refused():
     courses = [model.add_shell(cl.Cylinder(2, 1).moved((0, 0, z)), WALL) for z in (0, 1.2)]
     with pytest.raises(cl.ModelError, match="closed"):
         model.add_liquid(courses, 1000, 2)
+
+
+@pytest.mark.filterwarnings("ignore::calotte.CalotteWarning")
+def test_sloshing_hides_no_mode_of_a_stiff_tank():
+    """Its wall is a million times as stiff as its waves. Shaking askew is the sum of its parts."""
+    model = cl.Model()
+    lines = 2 * np.pi * np.array([0, 3, 5, 8, 10, 13, 16]) / 16
+    section = cl.Section(cl.Elastic(2e11, 0.3, 7850), 0.0206)
+    wall = model.add_shell(cl.Cylinder(1.5, 0.845), section, (lines, 2))
+    model.clamp(wall.edge("v0"))
+    model.add_liquid(wall, 1000, 0.664)
+    model.case("gust").pressure(wall, -2e3)
+    times, pulse = [0, 0.01, 0.02], np.array([0, 1, 0])
+    parts = [{"ground": {way: (times, size * pulse)}} for way, size in (("x", 16), ("z", 12))]
+    parts.append({"loads": {"gust": (times, pulse)}})
+    whole = cl.transient(model, [0.012], {(0.8, 0, 0.6): (times, 20 * pulse)}, **parts[2])[0]
+    each = [cl.transient(model, [0.012], **own)[0].reaction() for own in parts]
+    assert whole.reaction() == approx(sum(each), rel=1e-4, abs=1)
+    assert whole.imbalance < 1e-5

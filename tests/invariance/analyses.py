@@ -21,8 +21,8 @@ STEP_DISPLACEMENT, STEP_STRESS = 0.01, 1e8
 GREATEST_STRESS = 2e10
 # A pulse of so many seconds is about the longest period. A history is read at these shares of it.
 PULSE, MOMENTS = 0.02, (0.6, 1.3)
-# The higher modes of a history are not iterated to the end.
-OF_MODES = 3e-4
+# A history has only so many modes, and the highest have not converged.
+OF_MODES = 1e-3
 
 
 def statics(site):

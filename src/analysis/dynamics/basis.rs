@@ -214,7 +214,7 @@ impl Basis {
         let (kept, weights): (Vec<_>, Vec<f64>) =
             all.into_iter().zip(weights).filter(|own| own.1 > NEGLIGIBLE).unzip();
         solve(&mut statics);
-        statics.append(&lanczos.vectors(&kept, &system.numbering.multipliers()));
+        statics.append(&lanczos.vectors(&kept));
         let shapes = Vec::from_iter(
             (0..statics.ncols()).map(|k| Field::expand(&system, statics.col_as_slice(k))),
         );

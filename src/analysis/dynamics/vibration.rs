@@ -86,7 +86,7 @@ impl Vibration<'_> {
         modes.truncate(
             modes.iter().take(wanted).take_while(|own| own.residual < CONVERGED.sqrt()).count(),
         );
-        let vectors = lanczos.vectors(&modes, &system.numbering.multipliers());
+        let vectors = lanczos.vectors(&modes);
         Ok(modes
             .iter()
             .enumerate()
