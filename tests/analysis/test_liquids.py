@@ -186,6 +186,6 @@ def test_sloshing_hides_no_mode_of_a_stiff_tank():
     parts = [{"ground": {way: (times, size * pulse)}} for way, size in (("x", 16), ("z", 12))]
     parts.append({"loads": {"gust": (times, pulse)}})
     whole = cl.transient(model, [0.012], {(0.8, 0, 0.6): (times, 20 * pulse)}, **parts[2])[0]
-    each = [cl.transient(model, [0.012], **own)[0].reaction() for own in parts]
+    each = [cl.transient(model, [0.012], modes=60, **own)[0].reaction() for own in parts]
     assert whole.reaction() == approx(sum(each), rel=1e-4, abs=1)
     assert whole.imbalance < 1e-5
