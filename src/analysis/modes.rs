@@ -30,6 +30,11 @@ const ALLOWED_IF_SMALL: f64 = 5e-4;
 const LEAST_ERROR: f64 = 0.005;
 const UNKNOWN_ERROR: f64 = 0.07;
 
+/// The compression only bounds the waves of buckles that were not found. A mesh of so many unknowns is
+/// not solved again for that alone, if its cells are at most so many times too long.
+const DEAR: usize = 40_000;
+const NEARLY_HELD: f64 = 1.5;
+
 /// Values within this share of each other are those of one wave and its twin.
 const TWINS: f64 = 1e-7;
 
@@ -266,7 +271,11 @@ impl<'a> Found<'a> {
             if is_lean && required.is_far_off(mesh) {
                 compression = compression.only_along(&required);
             }
-            required = required.and(compression);
+            let is_dear =
+                self.system.numbering.unknowns > DEAR && self.question.tolerance.is_none();
+            if !is_dear || compression.worst() > NEARLY_HELD || required.asks_for_more(mesh) {
+                required = required.and(compression);
+            }
         }
         (required, error)
     }
