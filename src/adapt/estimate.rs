@@ -20,14 +20,15 @@ const DENSER: f64 = 1.2;
 /// For each case: the error as a share of the peak, and the points about which it is greater.
 #[derive(Serialize)]
 pub struct Accuracy {
-    pub errors: Vec<f64>,
+    pub errors: Vec<Option<f64>>,
     pub singularities: Vec<Vec<Singularity>>,
 }
 
 /// A solution beside those on finer meshes.
 pub struct Comparison {
-    /// With what turns each case's changes of stress into errors, as shares of its peak.
-    pub(super) cases: Vec<(Estimate, f64)>,
+    /// With what turns each case's changes of stress into errors, as shares of its peak. There is none
+    /// for a case that lifts off the ground on the finer mesh.
+    pub(super) cases: Vec<(Estimate, Option<f64>)>,
     pub(super) points: Vec<Singularity>,
 }
 
@@ -85,26 +86,30 @@ impl Comparison {
         let points = singular_points(model, solved.states.iter().map(|state| &state.1));
         let balls: Vec<_> = points.iter().map(|point| (point.position, point.radius)).collect();
         let kept = kept(model, times);
-        let scaled = |case: Estimate| {
+        let is_lost = |solved: &Solved, case: usize| solved.states[case].0.factors.is_empty();
+        let unknown =
+            |case: usize| !is_lost(solved, case) && finer.iter().any(|own| is_lost(own, case));
+        let scaled = |(k, case): (usize, Estimate)| {
             let scale = if case.peak > 0.0 { 1.0 / (1.0 - kept) / case.peak } else { 0.0 };
-            (case, scale)
+            (case, Some(scale).filter(|_| !unknown(k)))
         };
         let all = [solved].into_iter().chain(&finer);
         let all: Vec<_> = all
             .map(|each| (&*each.mesh, each.states.iter().map(|state| &state.0).collect()))
             .collect();
         let cases = estimates(&solved.model, &all[0], &all[1..], &balls, interrupt)?;
-        Ok(Self { cases: cases.into_iter().map(scaled).collect(), points })
+        Ok(Self { cases: cases.into_iter().enumerate().map(scaled).collect(), points })
     }
 
     /// A point is named only if the error about it is greater than elsewhere, and than `allowed`.
     pub fn accuracy(&self, allowed: f64) -> Accuracy {
-        let of_case = |(case, scale): &(Estimate, f64)| {
+        let of_case = |(case, scale): &(Estimate, Option<f64>)| {
+            let Some(scale) = scale else { return (None, Vec::new()) };
             let error = case.error * scale;
             let balls = self.points.iter().zip(&case.in_balls);
             let worse =
                 balls.filter(|(_, within)| *within * scale > error.max(allowed).max(ROUND_OFF));
-            (error, worse.map(|(point, _)| point.clone()).collect())
+            (Some(error), worse.map(|(point, _)| point.clone()).collect())
         };
         let (errors, singularities) = self.cases.iter().map(of_case).unzip();
         Accuracy { errors, singularities }

@@ -53,7 +53,8 @@ struct Round {
 impl Round {
     fn new(model: &Model, solved: Solved, memory: f64, interrupt: &Interrupt) -> Result<Self> {
         let comparison = Comparison::new(model, &solved, true, memory, interrupt)?;
-        let errors = comparison.accuracy(0.0).errors.into_iter().enumerate();
+        let errors =
+            comparison.accuracy(0.0).errors.into_iter().map(Option::unwrap_or_default).enumerate();
         let (case, error) =
             errors.fold((0, 0.0), |worst, case| if case.1 > worst.1 { case } else { worst });
         Ok(Self { solved, comparison, error, case })
@@ -106,7 +107,7 @@ impl Round {
     fn row_error(&self, part: usize, axis: usize, row: usize) -> f64 {
         let cases = self.comparison.cases.iter();
         cases
-            .filter_map(|(case, scale)| Some(case.rows[part][axis].get(row)? * scale))
+            .filter_map(|(case, scale)| Some(case.rows[part][axis].get(row)? * (*scale)?))
             .fold(0.0, f64::max)
     }
 }

@@ -1,5 +1,7 @@
 """Contact with the ground."""
 
+from contextlib import suppress
+
 import calotte as cl
 import numpy as np
 import pytest
@@ -187,3 +189,20 @@ def test_ground_that_rises_through_its_gap_lifts_an_unloaded_beam():
     model.contact(tip, gap=0.002)
     model.case("heave").settlement(tip, (0, 0, 0.01))
     assert cl.nonlinear(model, "heave")[-1].at(tip).uz == approx(0.008, rel=1e-4)
+
+
+def test_a_weightless_case_has_a_small_error_or_none():
+    """Whether a tank that is only cooled finds a stand on its soil is left to round-off."""
+    concrete, model = cl.Elastic(33e9, 0.2, 2500, 1e-5), cl.Model()
+    wall = model.add_shell(cl.Cylinder(10, 8), cl.Section(concrete, 0.25))
+    slab = model.add_shell(cl.Disc(10), cl.Section(concrete, 0.4))
+    model.join_all()
+    model.contact(slab, stiffness=50e6)
+    model.spring(slab, (1e6, 1e6, 0))
+    model.case("dead").gravity(9.81)
+    model.case("cold").temperature(wall, gradient=-60)
+    model.combination("winter", {"dead": 1, "cold": 1})
+    results = cl.static(model)
+    assert results["winter"].error < 0.005
+    with suppress(cl.CalotteError):
+        assert results["cold"].error < 0.005

@@ -118,6 +118,6 @@ def draw_interactive(results: Sequence[Response], name: str, given: Mapping[str,
         "margin": {"l": 0, "r": 0, "t": 40, "b": 0},
         "template": "plotly_white",
         "height": 560,
-        "sliders": [{"steps": stops, "pad": {"l": 30, "r": 30, "b": 10}}] if len(stops) > 1 else [],
+        "sliders": [{"steps": stops, "pad": {"l": 70, "r": 70, "b": 10}}] if len(stops) > 1 else [],
     }
     return Figure(traces, layout)

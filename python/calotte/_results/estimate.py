@@ -32,7 +32,7 @@ def singular_points(found: list[Data]) -> list[Singularity]:
 class Estimate(NamedTuple):
     """For each case: the error as a share of the peak, and the points that it leaves out."""
 
-    errors: list[float]
+    errors: list[float | None]
     singularities: list[list[Singularity]]
 
     @classmethod

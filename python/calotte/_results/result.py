@@ -63,7 +63,12 @@ class Result(Response, Checked):
         """
         if named := self.singularities:
             warn(singular_warning(named))
-        return self._estimate().errors[self._index]
+        if (error := self._estimate().errors[self._index]) is None:
+            raise ModelError(
+                f"nothing presses case {self._name!r} to the ground, and on a finer mesh it finds "
+                "no stand. Read the error of a combination that has the weight too."
+            )
+        return error
 
     @property
     def singularities(self) -> tuple[Singularity, ...]:

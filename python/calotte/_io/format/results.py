@@ -60,7 +60,10 @@ def _write_solution(writer: Writer, result: Response) -> Data:
         "static": accuracy is not None,
         "estimates": estimate
         and [
-            {"error": float(error), "singularities": [point._asdict() for point in points]}
+            {
+                "error": error and float(error),
+                "singularities": [point._asdict() for point in points],
+            }
             for error, points in zip(estimate.errors, estimate.singularities, strict=True)
         ],
     }
@@ -84,7 +87,7 @@ def _read_solution(reader: Reader, record: Data) -> _Solution:
     estimate = None
     if (cases := record["estimates"]) is not None:
         require(len(cases) == len(states), "an error estimate has other cases than its model")
-        errors = [checks.non_negative("error", case["error"]) for case in cases]
+        errors = [c["error"] and checks.non_negative("error", c["error"]) for c in cases]
         estimate = Estimate(
             errors, [list(map(read_singularity, c["singularities"])) for c in cases]
         )
