@@ -255,3 +255,18 @@ def test_a_report_has_the_peak_of_any_moment_between_the_times(tmp_path):
     assert peak_in(path, "N11") == approx(2e4, rel=5e-3)
     marked = history.plot(wall.point(0, 6), "N11").collections[0].get_offsets()[0]
     assert list(marked) == approx([3, 2e4], rel=5e-3)
+
+
+def test_ribs_are_drawn_with_their_own_stresses():
+    """On a wall that is all but limp, a rib is a beam: q L^2 / 8 over its section modulus."""
+    model = cl.Model()
+    sheet = model.add_shell(cl.Plate(2, 0.2), cl.Section(cl.Elastic(2e6, 0), 0.01))
+    model.add_rib(line := sheet.line(v=0.1), cl.Elastic(2e11, 0.3), 0.02, 0.1)
+    model.fix(sheet.edge("u0"))
+    model.fix(sheet.edge("u1"), "z")
+    model.case("q").line_load(line, (0, 0, -1e3))
+    result = cl.static(model)["q"]
+    drawn = result.plot.contour("stress", scale=1e-6)
+    assert drawn.name == "3d" and float(drawn.texts[0].get_text()) == approx(15, rel=2e-3)
+    assert result.plot.contour("M11").name != "3d"
+    assert np.ptp(result.plot.interactive("stress").data[0].z) == approx(0.1)

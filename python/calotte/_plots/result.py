@@ -107,8 +107,9 @@ class Plots:
 
         Without `z`, a stress is that of the face where it is larger in size. "displacement" is a
         quantity too. `limits` are the ends of the colour scale, after `scale`. By default they
-        leave out a singular point that would swamp the rest. Beams show the quantities that they
-        have, such as "stress" or "N", and are otherwise grey.
+        leave out a singular point that would swamp the rest. In 3D, beams and ribs show the
+        quantities that they have, such as "stress" or "N", and are otherwise grey. Ribs are left
+        out if places are given.
         """
         if isinstance(place, str) and quantity is None:
             place, quantity = None, place

@@ -12,7 +12,7 @@ from .._model.framework import Beam
 from .._model.places import check_member, check_place
 from .._results.cut_line import turned
 from .._results.peak import MOTIONS, within
-from .._results.sample import BeamSample, Sample, largest_in_rows, quantities, throughout
+from .._results.sample import BeamSample, RibSample, Sample, largest_in_rows, quantities, throughout
 from . import common
 from .beams import Prism
 from .common import Quantity
@@ -26,6 +26,11 @@ if TYPE_CHECKING:
 _VISIBLE = 0.06
 # The colours leave out so many radii of a singular point, if the peak there is so much greater.
 _RADII, _SWAMPS = 2.0, 1.3
+
+
+def _yields(sample: Any, name: str) -> bool:
+    """Whether a stress is asked of a rib that may yield, which has none."""
+    return name == "stress" and isinstance(sample, RibSample) and sample._corners is None
 
 
 class Scene(NamedTuple):
@@ -53,13 +58,16 @@ class Scene(NamedTuple):
         if not given:
             raise ModelError("the model has only nodes, so it has no shape to draw.")
         known = quantities(Sample) * bool(walls) + quantities(BeamSample) * bool(beams)
+        ribs = result._ribs if place is None else []
+        known += quantities(RibSample) * bool(ribs)
         checks.choice("quantity", name, dict.fromkeys([*known, "displacement"]))
         regions = [Region.of(result, own, quantity.axis) for own in walls]
-        prisms, level, values = [Prism.of(result, own) for own in beams], "", list[Array | None]()
+        prisms = [Prism.of(result, own) for own in beams] + Prism.of_ribs(result, ribs)
+        level, values = "", list[Array | None]()
         for sample in [own.sample for own in regions] + [own.sample for own in prisms]:
             if name == "displacement":
                 values.append(np.linalg.norm(sample.displacement, axis=1) * quantity.scale)
-            elif name in quantities(type(sample)):
+            elif name in quantities(type(sample)) and not _yields(sample, name):
                 levels = throughout(sample, name, quantity.z, quantity.layer)
                 rows, level = (
                     np.array([*levels.values()]) * quantity.scale,
@@ -68,6 +76,8 @@ class Scene(NamedTuple):
                 values.append(largest_in_rows(rows.T))
             else:
                 values.append(None)
+        if all(own is None for own in values):
+            raise ModelError("a rib that may yield has no stress here. Draw its N and M.")
         label = f"{quantity.label}, {level}" if level else quantity.label
         return cls(result, regions, prisms, values, label, name in MOTIONS)
 
@@ -96,7 +106,7 @@ class Scene(NamedTuple):
 
     def visible_scale(self, size: float) -> float:
         """That at which its displacements show on a picture of some size."""
-        twists = [3 * abs(own.sample.rotation).max() * abs(own.arms).max() for own in self.prisms]
+        twists = [3 * abs(own.rotation).max() * abs(own.arms).max() for own in self.prisms]
         farthest = max(
             twists + [np.linalg.norm(own.displacement, axis=1).max() for own in self.samples]
         )
@@ -115,6 +125,6 @@ class Scene(NamedTuple):
             for own, xyz, values in zip(self.regions, moved, self.values, strict=False)
         ]
         for own, xyz, values in zip(self.prisms, moved[count:], self.values[count:], strict=True):
-            shape = xyz[:, None] + turned(own.arms, scale * own.sample.rotation[:, None])
+            shape = xyz[:, None] + turned(own.arms, scale * own.rotation[:, None])
             found.append(own._replace(shape=shape).facets(values))
         return found

@@ -60,9 +60,11 @@ def _mark_peak(ax: Any, point: Any, value: float, is_singular: bool) -> None:
 def draw_scene(scene: Scene, flat: Any, limits: Any, close_up: CloseUp, ax: Axes | None) -> Axes:
     """See `Plots.contour`."""
     (xyz, values), (radius, about) = scene.coloured, close_up
-    view = flattening(scene.regions, flat, ax, in_space=bool(scene.prisms))
-    if view and any(own is None for own in scene.values[: len(scene.regions)]):
-        raise ModelError("beams are drawn in 3D. Leave out flat=, and give 3D Axes.")
+    is_of_bars = any(own is None for own in scene.values[: len(scene.regions)])
+    in_space = is_of_bars or not all(own.is_rib for own in scene.prisms)
+    view = flattening(scene.regions, flat, ax, in_space=in_space)
+    if view and is_of_bars:
+        raise ModelError("beams and ribs are drawn in 3D. Leave out flat=, and give 3D Axes.")
     if view:
         scene = scene._replace(prisms=[], values=scene.values[: len(scene.regions)])
         xyz, values = scene.coloured
@@ -124,7 +126,7 @@ def draw_deformed(
     drawn = _draw_in_space(scene, shown, colours := colours_for([sizes]), np.array(focus), ax)
     if radius is None:
         edges = [border for region in scene.regions for border in region.borders()]
-        edges += [own.sample.xyz for own in scene.prisms]
+        edges += [own.sample.xyz for own in scene.prisms if not own.is_rib]
         drawn.add_collection(
             Line3DCollection(edges, colors=INK, linewidths=0.6, linestyles="--", alpha=0.6)
         )
