@@ -291,3 +291,28 @@ def test_the_weight_on_three_legs_overturns_nothing(turn):
     model.case("dead").gravity(9.81)
     history = cl.transient(model, [0.1], {"z": record(0.1)}, preload="dead")
     assert history.overturning_moment[0] < 1e-6 * MASS * 9.81
+
+
+@pytest.mark.parametrize("left", ["trimmed", "half"])
+def test_shaking_a_symmetric_slab_upwards_overturns_nothing(left):
+    model = cl.Model()
+    slab = model.add_shell(cl.Plate(4, 3), cl.Section(STEEL, 0.1))
+    if left == "trimmed":
+        model.add_opening(slab.region(u=(3, 4)))
+    else:
+        model.symmetry(slab.edge("u0"), "x")
+    model.spring(slab, (1e8,) * 3)
+    quake = cl.response_spectrum(model, SPECTRUM, "z")
+    assert quake.overturning_moment < 5e-3 * quake.reaction()[2]
+
+
+@pytest.mark.filterwarnings("ignore::calotte.CalotteWarning")
+def test_the_ringing_after_a_short_pulse_is_followed_however_few_the_times():
+    model = cl.Model()
+    plate = model.add_shell(cl.Plate(4, 3), cl.Section(STEEL, 0.02), (4, 4))
+    model.clamp([plate.edge(own) for own in ("u0", "u1", "v0", "v1")])
+    model.case("blast").pressure(plate, 1e5)
+    loads, point = {"blast": ([0, 0.001, 0.002], [0, 1, 0])}, plate.point(2, 0)
+    dense = cl.transient(model, np.linspace(1e-5, 0.05, 5000), loads=loads).values(point, "Q2")
+    found = cl.transient(model, [3], loads=loads).envelope(point, "Q2")
+    assert max(found.max, -found.min) == approx(abs(dense).max(), rel=0.01)

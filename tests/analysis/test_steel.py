@@ -163,3 +163,12 @@ def test_nothing_is_left_elastic_or_taken_for_steel_unasked():
 def test_a_mild_curve_under_axial_load_is_warned_of():
     with pytest.warns(cl.CalotteWarning, match="along its meridian"):
         cl.buckling_resistance(cylinder("meridional"), "load", None, "B", "hoop", plastic=235)
+
+
+def test_the_length_of_half_a_cylinder_counts_its_image():
+    model = cl.Model()
+    wall = model.add_shell(cl.Cylinder(R, 0.75), cl.Section(STEEL, 0.02))
+    model.symmetry(wall.edge("v0"), "z")
+    model.fix(wall.edge("v1"), "n1")
+    model.case("load").pressure(wall, -1e4)
+    assert buckle_of(cl.buckling(model, "load", symmetric=True)[0]).length == approx(1.5)

@@ -4,7 +4,7 @@ import pytest
 
 from .trials import CYCLE, FAMILIES
 
-SEEDS = {"plain": range(CYCLE), "drawn": range(12), "tanks": range(27), "steel": range(1, 11)}
+SEEDS = {"plain": range(CYCLE), "drawn": range(12), "tanks": range(27), "steel": range(10)}
 
 
 @pytest.mark.parametrize(("family", "seed"), [(n, k) for n, own in SEEDS.items() for k in own])

@@ -111,3 +111,8 @@ class Triangulation:
         along = choices[(abs(normals @ choices.T) <= np.cos(np.radians(1))).argmax(axis=1)]
         second = unit(np.cross(normals, along))
         return np.stack([np.cross(second, normals), second, normals], axis=1)
+
+
+def reflected(points: Array, origin: Array | float, normal: Array) -> Array:
+    """The mirror images of points, in the plane through an `origin` that has a unit `normal`."""
+    return np.asarray(points - 2 * ((points - origin) @ normal)[..., None] * normal)

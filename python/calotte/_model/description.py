@@ -12,6 +12,7 @@ from .._base import checks
 from .._base.checks import Array, Data, Vector
 from .._base.diagnostics import Diagnostic, Diagnostics, warn
 from .._geometry.outline import enclosing_centre
+from .._geometry.triangulation import reflected, unit
 from . import stages
 from .footprints import footprints
 from .framework import Beam, FramePart, Node, position
@@ -126,8 +127,27 @@ class Description:
     @cached_property
     def base(self) -> Array:
         """The middle of the smallest circle round the supports in plan, at the lowest of them."""
-        points = np.concatenate([own.place._positions(33).reshape(-1, 3) for own in self.supports])
+        held = (own.place for own in self.supports if "symmetry" not in own.hold)
+        points = np.concatenate([*map(self._kept, held)] or [self._kept(self.supports[0].place)])
+        for point, normal in [own for own in self.planes if abs(own[1][2]) < 1e-6][:1]:
+            points = np.vstack([points, reflected(points, point, normal)])
         return np.append(enclosing_centre(points[:, :2]), points[:, 2].min())
+
+    def _kept(self, place: Place) -> Array:
+        """Points all over what has not been cut away of a place."""
+        if place._is_frame or not (shell := self.shells[place.part._index]).openings:
+            return place._positions(33).reshape(-1, 3)
+        points, kept = place._positions(401).reshape(-1, 3), shell.keeps(place._parameters(401))
+        return points[np.ravel(kept)] if np.any(kept) else points
+
+    @cached_property
+    def planes(self) -> list[tuple[Array, Array]]:
+        """A point and the unit normal of each support's plane of symmetry."""
+        return [
+            (own.place._positions(1).reshape(-1, 3)[0], unit(np.array(own.normal, float)))
+            for own in self.supports
+            if "symmetry" in own.hold
+        ]
 
     @cached_property
     def stage_days(self) -> list[float]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.diagnostics import Diagnostic, warn
 from .._base.errors import ModelError
 from .._model.mesh_places import MeshPart
 from .._model.spectrum import Spectrum
@@ -97,7 +98,8 @@ def _states(
     peaks = Peaks(results)
     page.table("Peaks", ["Quantity", "Value", "Result", "On", "At", ""], peaks.rows())
     for own, peak in peaks.most_stressed(1 if shown else _PICTURED, shown):
-        _pictures(page, own, peak, diagrams)
+        if own._parts or own._beams:
+            _pictures(page, own, peak, diagrams)
 
 
 def _statics(page: Page, item: Results | Result, diagrams: Diagrams) -> None:
@@ -170,8 +172,17 @@ def _transient(page: Page, history: Transient, diagrams: Diagrams) -> None:
     ):
         page.plot(history.plot, name)
     shown = history.peaks["displacement"]
-    if history._motion is None:
-        page.text(f"Peaks are sought in the {len(history._states)} states that were kept.")
+    extremes = []
+    for place, name, (highs, high_times, lows, low_times) in history._watched:
+        extremes.append([name, str(place), highs.max(), high_times[highs.argmax()]])
+        extremes.append([name, str(place), lows.min(), low_times[lows.argmin()]])
+    page.table("Watched through all steps", ["Quantity", "On", "Extreme", "Time"], extremes)
+    if history._steps > len(history):
+        message = (
+            f"only {len(history)} times of {history._steps} steps were kept, so the table of peaks "
+            "may be too low. Give more times, or watch= what matters."
+        )
+        warn(Diagnostic("missed-peaks", message))
     states = history._states if history._motion is None else governing(history._motion)
     distinct = {own.time: own for own in (*states, shown)}
     _states(page, [distinct[time] for time in sorted(distinct)], diagrams, [shown])

@@ -14,11 +14,12 @@ from .._results.peak import Peak, Search, Sought
 from .._results.response import Response
 
 _OF_WALLS = ("von_mises", "N11", "N22", "N12", "M11", "M22", "M12", "Q1", "Q2")
-_OF_BEAMS = ("stress", "N", "M", "V")
+_OF_BEAMS = ("stress", "N", "M", "M_lateral", "V", "V_lateral", "T")
 # So many results that come within this share of the greatest rough peak are searched closely.
 _CONTENDERS, _CLOSE = 3, 0.03
-# A peak below this share of the greatest of its kind, such as N12 beside N11, is round-off.
-_NOISE = 1e-4
+# A peak below this share of the greatest of its kind, such as N12 beside N11, is round-off. So is
+# a section force below the second share of any other, whatever its unit.
+_NOISE, _ZERO = 1e-4, 1e-11
 # The samples of so many results are kept at once.
 _KEPT = 8
 
@@ -31,8 +32,8 @@ def subjects(result: Response) -> dict[Subject, Sequence[Any]]:
     found: dict[Subject, Sequence[Any]] = {("wall", own): result._parts for own in _OF_WALLS}
     found |= {("beam", own): result._beams for own in _OF_BEAMS}
     found["rib", "stress"] = [own for own in result._ribs if own._corner_stresses is not None]
-    found |= {("rib", own): result._ribs for own in ("N", "M")}
-    found["all", "displacement"] = [*result._parts, *result._beams]
+    found |= {("rib", own): result._ribs for own in ("N", "M", "M_lateral", "T")}
+    found["all", "displacement"] = [*result._parts, *result._beams, *result._nodes]
     return {key: places for key, places in found.items() if places}
 
 
@@ -43,7 +44,7 @@ class Peaks:
         self._results, self._search = results, lru_cache(_KEPT)(lambda k: Search(results[k]))
         self._places = [subjects(own) for own in results]
         self._rough: dict[tuple[Subject, Sought], dict[int, float]] = {}
-        self._smeared: dict[tuple[str, int], tuple[float, str, Any]] = {}
+        self._smeared: dict[tuple[str, int, int], tuple[float, str, Any]] = {}
         for k, each in enumerate(self._places):
             for subject, kind, regular in product(each, ("max", "min"), (False, True)):
                 sought = Sought(subject[1], kind, regular=regular)
@@ -52,18 +53,17 @@ class Peaks:
             self._note_smeared(self._search(k))
 
     def _note_smeared(self, search: Search) -> None:
-        """Keep the peak of each sheet of smeared bars or ribs."""
+        """Keep the peaks of each sheet of smeared bars or ribs."""
         result = search.result
         for part in result._parts:
             for place, zone in result._description.shells[part._index].pieces(part):
                 for k, face in product(range(len(zone.section["smeared"])), ("top", "bottom")):
                     with suppress(ModelError):
                         values = np.ravel((sample := search.sample(place)).smeared_stress(k, face))
-                        row, key = abs(values).argmax(), (str(place), k)
-                        if key not in self._smeared or abs(values[row]) > abs(
-                            self._smeared[key][0]
-                        ):
-                            self._smeared[key] = float(values[row]), result.name, sample.xyz[row]
+                        for sign, row in (1, values.argmax()), (-1, values.argmin()):
+                            key, value = (str(place), k, sign), float(values[row])
+                            if sign * value > sign * self._smeared.get(key, (0,))[0]:
+                                self._smeared[key] = value, result.name, sample.xyz[row]
 
     def _peak(self, subject: Subject, sought: Sought) -> tuple[Peak, int] | None:
         sizes = self._rough[subject, sought]
@@ -79,13 +79,15 @@ class Peaks:
         """The extremes of each quantity in both signs, with their results and places."""
         size = self._results[0]._description.size
         greatest = {key: max(own.values()) for key, own in self._rough.items()}
+        any_force = max((x for (s, _), x in greatest.items() if s[1][0].isupper()), default=0)
         for (subject, sought), value in greatest.items():
             kin = (
                 x
                 for (s, _), x in greatest.items()
                 if (s[0], s[1][0]) == (subject[0], subject[1][0])
             )
-            if sought.regular or value <= _NOISE * max(kin):
+            floor = _ZERO * any_force * subject[1][0].isupper()
+            if sought.regular or value <= max(_NOISE * max(kin), floor):
                 continue
             if not (found := self._peak(subject, sought)):
                 continue
@@ -103,7 +105,7 @@ class Peaks:
                 triple(peak.xyz, size),
                 note,
             ]
-        for (place, k), (value, name, xyz) in self._smeared.items():
+        for (place, k, _), (value, name, xyz) in self._smeared.items():
             yield [f"smeared_stress({k})", value, name, place, triple(xyz, size), ""]
 
     def most_stressed(

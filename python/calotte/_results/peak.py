@@ -168,6 +168,7 @@ def peak(result: "Response", places: Any, sought: Sought) -> Peak:
     if places is None:
         places = [*result._parts] * (name in of_walls) + [*result._beams] * (name in of_beams)
         places += [*result._ribs] * (name in ("N", "M", "M_lateral", "T", "stress"))
+        places += [*result._nodes] * (name in MOTIONS and name != "w")
     listed = places if isinstance(places, list | tuple) else [places]
     for place in listed:
         if not isinstance(place, Place | Rib | Tendon):

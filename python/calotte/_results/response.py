@@ -158,6 +158,11 @@ class Response:
     def _beams(self) -> list[Beam]:
         return [own for own in self._description.beams if self._stands(own)]
 
+    @property
+    def _nodes(self) -> list[Node]:
+        nodes = (own for own in self._description.framework if isinstance(own, Node))
+        return [own for own in nodes if self._stands(own)]
+
     @cached_property
     def _singular(self) -> list[Singularity]:
         """All points at which the model's stresses need not converge."""

@@ -58,7 +58,15 @@ class Snapshot(Result):
             readings, (x, y) = self._liquid(k)[1], meridian["centre"] - base[:2]
             found[f"wave_height {k}"] = readings[:2]
             moment = moment - [readings[2] + y * readings[4], readings[3] - x * readings[4], 0]
-        return found | {"foundation_moment": moment[:2]}
+        found["foundation_moment"] = moment[:2]
+        # Its image cancels a force across an upright plane of symmetry, and a moment within it.
+        upright = [own[:2] for _, own in self._description.planes if abs(own[2]) < 1e-6]
+        if upright:
+            across, is_half = upright[0], np.linalg.matrix_rank(upright, 1e-6) == 1
+            along = across[::-1] * (1, -1)
+            ways = {"base_shear": along, "overturning_moment": across, "foundation_moment": across}
+            found |= {name: is_half * (found[name] @ way) * way for name, way in ways.items()}
+        return found
 
     @property
     def base_shear(self) -> float:

@@ -35,6 +35,9 @@ MOST_TIMES = 1_000_000
 # Peaks are sought at so many steps to the period of each mode that has this share, and so are met
 # within 0.2%. There are at most so many steps.
 _STEPS, _MAIN, _MOST_STEPS = 50, 0.01, 2e6
+# They are also sought after each kink of a load that has so few, at these multiples of the least
+# gap beside it. Those spread out as the higher modes die away.
+_AFTER, _MOST_KINKS = np.geomspace(3, 300, 1000)[1:] - 3, 100
 # The most modes for each pattern, unless the user asks for more.
 _MODES = 80
 # Modes that have not converged may have this share of the peak energy: 5% of the stresses.
@@ -72,6 +75,21 @@ def _signals(name: str, given: Any, example: str) -> dict[Any, Data]:
             raise checks.wrong(f"the values of {label}", second, "a number for each time")
         signals[key] = {"times": times.tolist(), "values": values.tolist()}
     return signals
+
+
+def _followed_closely(signal: Data) -> Data:
+    """The same load with more points after each kink, where high modes ring for a short while."""
+    times, values = np.array(signal["times"]), np.array(signal["values"])
+    if len(kinks := np.unique(times)) > _MOST_KINKS:
+        return signal
+    gaps = np.diff(kinks, prepend=-np.inf, append=np.inf)
+    delays = np.outer(np.minimum(gaps[:-1], gaps[1:]), _AFTER)
+    is_before_next = np.isfinite(delays) & (delays < 0.999 * gaps[1:, None])
+    more = np.setdiff1d((kinks[:, None] + delays)[is_before_next], kinks)
+    times, values = np.append(times, times[-1]), np.append(values, 0)
+    rows = times.searchsorted(more)
+    found = np.insert(times, rows, more), np.insert(values, rows, np.interp(more, times, values))
+    return {"times": found[0].tolist(), "values": found[1].tolist()}
 
 
 def _check_loads(description: Description, loads: Mapping[Any, Data], end: float) -> list[int]:
@@ -278,6 +296,7 @@ def transient(
         watched = [Watched(place, name, ()) for place, name in pairs]
         history = _Steps(description, stepper, watched, monitor).run(outputs.tolist())
     else:
+        timeline["signals"] = [*shaken.values(), *map(_followed_closely, loaded.values())]
         history = _by_modes(description, excitation, timeline, ratios, monitor)
     description.warn(*spills(description, lambda k: history.wave_height(k).max()))
     return history

@@ -276,8 +276,8 @@ def gmnia(
     The imperfection is a buckling `mode`, counted from 1, whose largest shift is `amplitude`. Left
     out, that makes a `gauge` read the code's dimple for the `quality`: its `reading` is 1 to 2
     times the shift. The gauge's length follows from the `direction`, and may need the `length`
-    between rings: that of all the shells unless given. A path ends at a limit load, a bifurcation,
-    or a `rotation` of 0.1. The `calibration` factor is 1 unless given.
+    between rings: that of all the shells and their mirror images unless given. A path ends at a
+    limit load, a bifurcation, or a `rotation` of 0.1. The `calibration` factor is 1 unless given.
 
     Without `fy`, `Plastic` materials keep their curves. The rest is as in `buckling_resistance`.
     """

@@ -11,7 +11,7 @@ from ..._base import checks
 from ..._base.checks import Array, Vector
 from ..._base.diagnostics import collecting
 from ..._base.errors import ModelError
-from ..._geometry.triangulation import unit
+from ..._geometry.triangulation import reflected, unit
 from ..._model.curve import Curve, NonlinearElastic, Plastic
 from ..._model.description import Description
 from ..._model.framework import Beam
@@ -29,6 +29,7 @@ _ENDLESS = 1e3
 _ALIKE = 1.2
 # Each leg of a gauge is tried at so many distances. It stops at a fold with a cosine below this.
 _GAUGE_STEPS, _FOLD = 40, 0.95
+_MOST_IMAGES = 60
 _ISOTROPIC = Elastic, Plastic, NonlinearElastic
 
 
@@ -128,7 +129,7 @@ class Buckle(NamedTuple):
 
 
 def buckle_of(mode: Mode) -> Buckle:
-    """Its `length` is that of all shells along its meridian. Layers give no `thickness`."""
+    """Its `length` is along its meridian, with mirror images. Layers give no `thickness`."""
     if not mode._parts:
         raise ModelError("the code's rules are for shells, and the model has none.")
     found = mode.peak("w", mode._parts)
@@ -154,7 +155,11 @@ def buckle_of(mode: Mode) -> Buckle:
     _, curvatures, ways = np.linalg.svd(turning)
     radius = 1 / curvatures[0] if curvatures[0] * part._size > 1e-4 else 0.0
     meridian, is_plain = ways[1] @ plane, mode.at(found.xyz, on=part)._samples.layers == 1
-    length = float(np.ptp(np.concatenate([mode.at(own).xyz for own in mode._parts]) @ meridian))
+    points = np.concatenate([mode.at(own).xyz for own in mode._parts])
+    ends = [own for own in mode._description.planes if abs(own[1] @ meridian) > 0.5**0.5]
+    length = float(
+        np.ptp(np.vstack([points, *(reflected(points, *own) for own in ends)]) @ meridian)
+    )
     thickness = float(np.diff(sample._raw("faces")[k])[0]) * is_plain
     return Buckle(part.name, float(radius), thickness, length, found.xyz, meridian)
 
@@ -167,12 +172,15 @@ def is_meridional(result: Response, buckle: Buckle) -> bool:
     return bool(0.75 * max(-sample.N22, abs(sample.N12)) < -sample.N11)
 
 
-def _mirrors(mode: Mode) -> list[tuple[Array, Array]]:
-    """A point and the unit normal of each plane of symmetry."""
-    planes = (own for own in mode._description.supports if "symmetry" in own.hold)
-    return [
-        (own.place._positions(1).reshape(-1, 3)[0], unit(np.array(own.normal))) for own in planes
-    ]
+def _folded(mode: Mode, ahead: Array, ways: Array) -> tuple[Array, Array]:
+    """A point and some directions, mirrored back within the planes of symmetry."""
+    planes = mode._description.planes
+    middle = mode.nodes.mean(axis=0) if planes else ahead
+    # Beside a pole, a step may cross many images of a narrow sector.
+    for point, across in planes * _MOST_IMAGES:
+        if (ahead - point) @ across * ((middle - point) @ across) < 0:
+            ahead, ways = reflected(ahead, point, across), reflected(ways, 0, across)
+    return ahead, ways
 
 
 def _walk(mode: Mode, start: Sample, way: Array, step: float) -> list[float]:
@@ -180,14 +188,9 @@ def _walk(mode: Mode, start: Sample, way: Array, step: float) -> list[float]:
 
     It crosses joints, and goes on into the image beyond a plane of symmetry.
     """
-    here, normal, shifts, mirrors = start.xyz, start.normal, [start.w], _mirrors(mode)
+    here, normal, shifts = start.xyz, start.normal, [start.w]
     for _ in range(_GAUGE_STEPS):
-        ahead = here + step * way
-        for point, across in mirrors:
-            gap = (ahead - point) @ across
-            if gap * ((mode.nodes.mean(axis=0) - point) @ across) < 0:
-                ahead = ahead - 2 * gap * across
-                way, normal = (own - 2 * (own @ across) * across for own in (way, normal))
+        ahead, (way, normal) = _folded(mode, here + step * way, np.array([way, normal]))
         try:
             found = mode.at(ahead)
         except ModelError:
