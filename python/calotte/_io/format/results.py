@@ -61,7 +61,7 @@ def _write_solution(writer: Writer, result: Response) -> Data:
         "estimates": estimate
         and [
             {
-                "error": error and float(error),
+                "error": None if error is None else float(error),
                 "singularities": [point._asdict() for point in points],
             }
             for error, points in zip(estimate.errors, estimate.singularities, strict=True)
@@ -87,7 +87,8 @@ def _read_solution(reader: Reader, record: Data) -> _Solution:
     estimate = None
     if (cases := record["estimates"]) is not None:
         require(len(cases) == len(states), "an error estimate has other cases than its model")
-        errors = [c["error"] and checks.non_negative("error", c["error"]) for c in cases]
+        given = (case["error"] for case in cases)
+        errors = [None if own is None else checks.non_negative("error", own) for own in given]
         estimate = Estimate(
             errors, [list(map(read_singularity, c["singularities"])) for c in cases]
         )
