@@ -129,7 +129,7 @@ class Description:
         """The middle of the smallest circle round the supports in plan, at the lowest of them."""
         held = (own.place for own in self.supports if "symmetry" not in own.hold)
         points = np.concatenate([*map(self._kept, held)] or [self._kept(self.supports[0].place)])
-        for point, normal in [own for own in self.planes if abs(own[1][2]) < 1e-6][:1]:
+        for point, normal in self.upright_planes[:1]:
             points = np.vstack([points, reflected(points, point, normal)])
         return np.append(enclosing_centre(points[:, :2]), points[:, 2].min())
 
@@ -148,6 +148,11 @@ class Description:
             for own in self.supports
             if "symmetry" in own.hold
         ]
+
+    @property
+    def upright_planes(self) -> list[tuple[Array, Array]]:
+        """Those of the `planes` that are vertical."""
+        return [(point, normal) for point, normal in self.planes if abs(normal[2]) < 1e-6]
 
     @cached_property
     def stage_days(self) -> list[float]:

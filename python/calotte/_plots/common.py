@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._base import checks
 from .._base.checks import Array, Indices
-from .._results.sample import AnySample, all_levels, largest_in_rows, quantity
+from .._results.sample import AnySample, largest_in_rows, throughout
 
 if TYPE_CHECKING:
     from .._model.members import Rib, Tendon
@@ -51,9 +51,10 @@ class Quantity:
 
     def values(self, sample: AnySample) -> dict[str, Array]:
         """The scaled values, by height in the wall. Layers add the worst of all their faces."""
-        found = quantity(sample, self.name, self.z, self.layer)
-        if len(rows := all_levels(sample, self.name, self.z, self.layer)) > len(found):
-            found[WORST_LAYER] = largest_in_rows(rows.T)
+        found = throughout(sample, self.name, self.z, self.layer)
+        if len(found) > len(faces := ("top", "bottom")):
+            worst = largest_in_rows(np.transpose([*found.values()]))
+            found = {face: found[face] for face in faces} | {WORST_LAYER: worst}
         return {level: values * self.scale for level, values in found.items()}
 
 

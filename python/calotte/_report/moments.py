@@ -54,9 +54,8 @@ def governing(motion: ModalMotion) -> list[Snapshot]:
         found = []
         for terms in (_terms(searches, own, name) for own in places):
             batches = np.array_split(terms, 1 + terms[0].size // 10_000, axis=1)
-            ends = np.hstack(
-                [np.sort(values(name, unlike, own), axis=0)[[0, -1]] for own in batches]
-            )
+            read = (values(name, unlike, own) for own in batches)
+            ends = np.hstack([[own.min(axis=0), own.max(axis=0)] for own in read])
             worst = np.union1d(ends[0].argsort()[:_POINTS], ends[1].argsort()[-_POINTS:])
             batches = np.array_split(factors, 1 + len(factors) // 2000)
             series = np.vstack([values(name, own, terms[:, worst]) for own in batches])

@@ -60,8 +60,7 @@ class Snapshot(Result):
             moment = moment - [readings[2] + y * readings[4], readings[3] - x * readings[4], 0]
         found["foundation_moment"] = moment[:2]
         # Its image cancels a force across an upright plane of symmetry, and a moment within it.
-        upright = [own[:2] for _, own in self._description.planes if abs(own[2]) < 1e-6]
-        if upright:
+        if upright := [normal[:2] for _, normal in self._description.upright_planes]:
             across, is_half = upright[0], np.linalg.matrix_rank(upright, 1e-6) == 1
             along = across[::-1] * (1, -1)
             ways = {"base_shear": along, "overturning_moment": across, "foundation_moment": across}

@@ -20,6 +20,7 @@ from ..._model.mesh_places import MeshPart
 from ..._model.model import Model
 from ..._model.sections import Zone
 from ..._results.modes import Mode
+from ..._results.peak import Search, Sought
 from ..._results.response import Response
 from ..._results.sample import Sample
 
@@ -132,9 +133,10 @@ def buckle_of(mode: Mode) -> Buckle:
     """Its `length` is along its meridian, with mirror images. Layers give no `thickness`."""
     if not mode._parts:
         raise ModelError("the code's rules are for shells, and the model has none.")
-    found = mode.peak("w", mode._parts)
+    search = Search(mode)
+    found = search.peak(mode._parts, Sought("w"))
     part = next(own for own in mode._parts if own.name == found.part)
-    sample = mode.at(part)
+    sample = search.sample(part)
     k = int(np.linalg.norm(sample.xyz - found.xyz, axis=1).argmin())
     if isinstance(part, MeshPart):
         near = np.linalg.norm(sample.xyz - found.xyz, axis=1).argsort()[:13]
@@ -155,7 +157,7 @@ def buckle_of(mode: Mode) -> Buckle:
     _, curvatures, ways = np.linalg.svd(turning)
     radius = 1 / curvatures[0] if curvatures[0] * part._size > 1e-4 else 0.0
     meridian, is_plain = ways[1] @ plane, mode.at(found.xyz, on=part)._samples.layers == 1
-    points = np.concatenate([mode.at(own).xyz for own in mode._parts])
+    points = np.concatenate([search.sample(own).xyz for own in mode._parts])
     ends = [own for own in mode._description.planes if abs(own[1] @ meridian) > 0.5**0.5]
     length = float(
         np.ptp(np.vstack([points, *(reflected(points, *own) for own in ends)]) @ meridian)
